@@ -1,0 +1,28 @@
+"""Proven values of Kolmogorov-Smirnov-type distributions at any precision.
+
+The public interface is the names below and ``exactks.testing``. The subpackages are private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# Each name is imported on first use, so that a single cdf call never pays for SciPy or sympy.
+_HOMES = {
+    "InputError": "arithmetic.errors",
+    "LimitError": "arithmetic.errors",
+    "time_limit": "arithmetic.effort",
+    "Enclosure": "arithmetic.enclosure",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'exactks' has no attribute {name!r}")
+    return getattr(import_module(f"exactks.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

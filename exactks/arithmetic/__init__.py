@@ -1,0 +1,1 @@
+"""Exact inputs, enclosures, number systems and the raising of precision."""

@@ -1,0 +1,1 @@
+"""Tests on data: samples, statistics, fitting, simulation and power."""

@@ -1,0 +1,1 @@
+"""Generating, storing and re-checking certified tables."""
