@@ -1,0 +1,202 @@
+"""A proven result, and the rule that gives it correctly rounded digits."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from exactks.arithmetic.errors import InputError, LimitError
+from exactks.arithmetic.inputs import digit_count, exact_number, infinity_sign
+from exactks.arithmetic.rounding import decimal_text, fixed_text, fraction_text, significant
+from exactks.arithmetic.systems import as_mpf
+
+DEFAULT_DIGITS = 30
+_MOST_BITS = 1 << 19
+_SPARE_BITS = 12  # so that about one result in 4,000 lies too near a boundary at the first try
+
+
+class Bounds(NamedTuple):
+    """Proof that a value lies in [lower, upper], and the method that gave it."""
+
+    lower: Fraction
+    upper: Fraction
+    method: str
+
+
+Refiner = Callable[[int, bool], Bounds]
+"""``refine(bits, insist)`` encloses one fixed value to a relative width of 2**-bits.
+
+With ``insist`` it should find the value exactly if it can: the value may lie on a boundary.
+"""
+
+
+def bits_for(digits: int) -> int:
+    """The relative accuracy at which ``digits`` digits can nearly always be read off."""
+    return math.ceil(digits * math.log2(10)) + _SPARE_BITS
+
+
+def settle(bounds: Bounds, refine: Refiner, bits: int, read: Callable[[Fraction], Any]) -> Bounds:
+    """Narrow ``bounds`` until the monotone function ``read`` agrees at both ends."""
+    step = 24
+    while read(bounds.lower) != read(bounds.upper):
+        bits += step
+        try:
+            if bits > _MOST_BITS:
+                raise LimitError(f"that needs more than the limit of {_MOST_BITS:,} bits")
+            bounds = refine(bits, step > 24)
+        except LimitError as error:
+            shown = min(60, bits // 3)
+            raise LimitError(
+                f"the value lies in [{decimal_text(bounds.lower, shown, 'down')}, "
+                f"{decimal_text(bounds.upper, shown, 'up')}] and cannot be rounded as asked: "
+                f"{error}"
+            ) from None
+        step *= 3
+    return bounds
+
+
+def sign(value: Fraction) -> int:
+    """-1, 0 or 1."""
+    return (value > 0) - (value < 0)
+
+
+def _nearest_double(value: Fraction) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf
+
+
+@dataclass(frozen=True, repr=False)
+class Enclosure:
+    """A number proven to lie in [``lower``, ``upper``].
+
+    ``str`` gives ``digits`` significant digits. They, ``float``, ``to_mpf``, the formats ``.Nf``,
+    ``.Ne`` and ``.Ng`` and comparisons are all right for the true value: where the enclosure is
+    too wide to decide, it is computed again more narrowly. Ties go to even.
+
+    >>> from exactks import KolmogorovSmirnov
+    >>> p = KolmogorovSmirnov(1000).sf("0.05", digits=5)
+    >>> str(p), f"{p:.12f}", p < 0.05
+    ('0.013012', '0.013012071310', True)
+
+    The quantile at p = 1 of an unbounded law has ``math.inf`` for both ends.
+    """
+
+    lower: Fraction
+    upper: Fraction
+    digits: int
+    method: str
+    _refine: Refiner | None = field(default=None, compare=False)
+
+    @property
+    def exact(self) -> Fraction | None:
+        """The value as a Fraction if it was found exactly, else None."""
+        return self.lower if self.lower == self.upper != math.inf else None
+
+    @property
+    def guarantee(self) -> str:
+        """``exact`` or ``certified``."""
+        return "exact" if self.lower == self.upper else "certified"
+
+    def _read(self, read: Callable[[Fraction], Any], digits: int = 0) -> Any:
+        """``read`` of the true value, for a monotone step function that needs about ``digits``."""
+        low = read(self.lower)
+        if low == read(self.upper):
+            return low
+        if self._refine is None:
+            raise LimitError(f"{self!r} is too wide to decide this, and cannot be narrowed")
+        bounds = Bounds(self.lower, self.upper, self.method)
+        bits = max(bits_for(self.digits), bits_for(digits) - 24)
+        return read(settle(bounds, self._refine, bits, read).lower)
+
+    def __str__(self) -> str:
+        if self.lower == math.inf:
+            return "inf"
+        return self._read(lambda value: decimal_text(value, self.digits))
+
+    def __repr__(self) -> str:
+        if self.lower == math.inf:
+            return f"Enclosure(inf, exact, method={self.method!r})"
+        low, high = (decimal_text(end, self.digits) for end in (self.lower, self.upper))
+        shown = low if low == high else f"{low} to {high}"
+        return f"Enclosure({shown}, {self.guarantee}, method={self.method!r})"
+
+    def __float__(self) -> float:
+        return self._read(_nearest_double, 17)
+
+    def __format__(self, spec: str) -> str:
+        match = re.fullmatch(r"(.?[<>^])?(\d*)(?:\.(\d+)([efg]))?", spec)
+        if match is None:
+            raise InputError(f"an Enclosure takes the formats .Nf, .Ne and .Ng, not {spec!r}")
+        align, width, count, kind = match.groups()
+        places = digit_count(int(count or 0) + 1, "the digits of a format") - 1
+
+        def write(value: Fraction) -> str:
+            if kind == "f":
+                return fixed_text(value, places)
+            if kind == "g":
+                return decimal_text(value, max(places, 1))
+            mantissa, exponent = significant(value, places + 1)
+            leading = exponent + places if mantissa else 0
+            return f"{fixed_text(Fraction(mantissa, 10**places), places)}e{leading:+03d}"
+
+        text = self._read(write, places) if kind and self.lower != math.inf else str(self)
+        return format(text, f"{align or '>'}{width}")
+
+    def to_mpf(self, bits: int | None = None) -> Any:
+        """The value as an mpf, correctly rounded to ``bits``.
+
+        The default is mpmath's working precision or the precision of ``digits``, if that is more.
+        """
+        import mpmath
+
+        if self.lower == math.inf:
+            return mpmath.inf
+        if bits is None:
+            bits = max(mpmath.mp.prec, mpmath.libmp.dps_to_prec(self.digits))
+        length = digit_count(bits, "bits")
+        return self._read(lambda value: as_mpf(value, length), int(length * 0.302))
+
+    def to_dict(self) -> dict[str, str | None]:
+        """What ``--json`` prints. The ends are decimal text, rounded outward."""
+        infinite = self.lower == math.inf
+        return {
+            "value": str(self),
+            "lower": "inf" if infinite else decimal_text(self.lower, self.digits + 5, "down"),
+            "upper": "inf" if infinite else decimal_text(self.upper, self.digits + 5, "up"),
+            "exact": None if self.exact is None else fraction_text(self.exact),
+            "guarantee": self.guarantee,
+            "method": self.method,
+        }
+
+    def compare(self, number: Any) -> int:
+        """The proven sign of this value minus ``number``: -1, 0 or 1."""
+        if infinite := infinity_sign(number):
+            return 0 if infinite > 0 and self.lower == math.inf else -infinite
+        point = exact_number(number, "the number compared with")
+        return self._read(lambda value: (value > point) - (value < point))
+
+    def __lt__(self, number: Any) -> bool:
+        return self.compare(number) < 0
+
+    def __le__(self, number: Any) -> bool:
+        return self.compare(number) <= 0
+
+    def __gt__(self, number: Any) -> bool:
+        return self.compare(number) > 0
+
+    def __ge__(self, number: Any) -> bool:
+        return self.compare(number) >= 0
+
+
+def certify(refine: Refiner, digits: Any) -> Enclosure:
+    """The value behind ``refine``, enclosed so narrowly that both ends round alike."""
+    digits = digit_count(digits)
+    bits = bits_for(digits)
+    bounds = refine(bits, False)
+    if bounds.lower != bounds.upper:
+        bounds = settle(bounds, refine, bits, lambda value: significant(value, digits))
+    return Enclosure(bounds.lower, bounds.upper, digits, bounds.method, refine)

@@ -1,0 +1,205 @@
+"""The number systems over which a paper's method runs.
+
+A method makes its decisions (the order of band edges, which terms vanish) on exact rationals, and
+does its arithmetic on whatever ``System.number`` returns, with the ordinary operators.
+"""
+
+import math
+import re
+from contextlib import AbstractContextManager, nullcontext
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+from flint import arb, arb_mat, arb_poly, fmpq_mat, fmpq_poly
+
+from exactks.arithmetic import balls
+from exactks.arithmetic.dual import Dual, Point, value_of
+from exactks.arithmetic.errors import InputError
+from exactks.arithmetic.inputs import brief, whole_number
+from exactks.arithmetic.rounding import significant
+
+
+class System:
+    """A kind of number. ``bits`` is the accuracy that it aims at."""
+
+    bits: int = 0
+    slowness: float = 1.0
+    """The cost of an operation, relative to a ball of as many bits."""
+
+    def active(self) -> AbstractContextManager[Any]:
+        """The context in which this system's arithmetic must run."""
+        return nullcontext()
+
+    def number(self, value: Point | int) -> Any:
+        """``value`` in this system."""
+        if isinstance(value, Dual):
+            return Dual(self._convert(value.value), self._convert(value.slope))
+        return self._convert(value)
+
+    def log(self, value: Any) -> Any:
+        """The natural logarithm of one of this system's numbers."""
+        if isinstance(value, Dual):
+            return Dual(self._log(value.value), value.slope / value.value)
+        return self._log(value)
+
+    def maximum(self, first: Any, second: Any) -> Any:
+        """The larger of two of this system's numbers."""
+        return max(first, second)
+
+    def size(self, value: Any) -> Any:
+        """An absolute value that is good for choosing a pivot."""
+        return abs(value_of(value))
+
+    def matrix(self, rows: list[list[Any]]) -> Any:
+        """A matrix whose ``*`` is the matrix product."""
+        return _Matrix(rows)
+
+    def export(self, value: Any) -> Any:
+        """A result as the type that users know."""
+        return value
+
+    def _convert(self, value: Fraction | int) -> Any:
+        raise NotImplementedError
+
+    def _log(self, value: Any) -> Any:
+        raise InputError("this law needs logarithms, so its values are not rational")
+
+
+class _Matrix:
+    def __init__(self, rows: Any) -> None:
+        import numpy as np
+
+        self.array = np.asarray(rows)
+
+    def __mul__(self, other: "_Matrix") -> "_Matrix":
+        return _Matrix(self.array @ other.array)
+
+    def __getitem__(self, index: tuple[int, int]) -> Any:
+        return self.array[index]
+
+
+class _Flint(System):
+    polynomial: Any
+    _matrix: Any
+
+    def matrix(self, rows: list[list[Any]]) -> Any:
+        if any(isinstance(entry, Dual) for row in rows for entry in row):
+            return _Matrix(rows)
+        return self._matrix(rows)
+
+
+class Rationals(_Flint):
+    """Exact arithmetic."""
+
+    slowness = 4.0
+    polynomial = fmpq_poly
+    _matrix = fmpq_mat
+
+    def export(self, value: Any) -> Fraction:
+        return balls.fraction(value)
+
+    def _convert(self, value: Fraction | int) -> Any:
+        return balls.rational(value)
+
+
+class Balls(_Flint):
+    """Arb balls, carried ``guard`` bits further than the accuracy aimed at."""
+
+    polynomial = arb_poly
+    _matrix = arb_mat
+
+    def __init__(self, bits: int, guard: int = 0) -> None:
+        self.bits, self.guard = bits, guard
+
+    def active(self) -> AbstractContextManager[Any]:
+        return balls.precision(self.bits + self.guard)
+
+    def maximum(self, first: Any, second: Any) -> Any:
+        return first.max(second)
+
+    def size(self, value: Any) -> Any:
+        return abs(value_of(value).mid())
+
+    def _convert(self, value: Fraction | int) -> Any:
+        return balls.ball(value)
+
+    def _log(self, value: arb) -> Any:
+        return value.log()
+
+
+@lru_cache(maxsize=256)
+def _mpmath_context(bits: int) -> Any:
+    import mpmath
+
+    context = mpmath.MPContext()  # private, so that the caller's precision is never touched
+    context.prec = bits
+    return context
+
+
+def as_mpf(value: Fraction | int, bits: int) -> Any:
+    """``value`` correctly rounded to an mpf of ``bits`` bits."""
+    import mpmath
+
+    raw = mpmath.libmp.from_rational(value.numerator, value.denominator, bits, "n")
+    return mpmath.mp.make_mpf(raw)
+
+
+class Multiprecision(System):
+    """mpmath's binary floats: a significand of ``bits`` bits and no limit on the exponent."""
+
+    slowness = 8.0
+
+    def __init__(self, bits: int) -> None:
+        self.bits, self._context = bits, _mpmath_context(bits)
+
+    def export(self, value: Any) -> Any:
+        import mpmath
+
+        return mpmath.mp.make_mpf(self._context.convert(value)._mpf_)
+
+    def _convert(self, value: Fraction | int) -> Any:
+        return self._context.make_mpf(as_mpf(value, self.bits)._mpf_)
+
+    def _log(self, value: Any) -> Any:
+        return self._context.log(value)
+
+
+class Hardware(System):
+    """IEEE 754 binary32 or binary64, overflow and underflow included."""
+
+    def __init__(self, bits: int) -> None:
+        import numpy as np
+
+        self.bits, self._numpy = bits, np
+        self._type = {24: np.float32, 53: np.float64}[bits]
+
+    def active(self) -> AbstractContextManager[Any]:
+        return self._numpy.errstate(all="ignore")
+
+    def export(self, value: Any) -> Any:
+        return float(value) if self.bits == 53 else self._type(value)
+
+    def _convert(self, value: Fraction | int) -> Any:
+        try:
+            if self.bits == 53:
+                return self._type(float(value))
+            return self._type(math.ldexp(*significant(Fraction(value), self.bits, base=2)))
+        except OverflowError:
+            return self._type(math.inf if value > 0 else -math.inf)
+
+    def _log(self, value: Any) -> Any:
+        return self._numpy.log(value)
+
+
+def system_named(name: str) -> System:
+    """The system for ``rational``, ``binary32``, ``binary64`` or ``mpmath:BITS``."""
+    if name == "rational":
+        return Rationals()
+    if name in ("binary32", "binary64"):
+        return Hardware(24 if name == "binary32" else 53)
+    if isinstance(name, str) and (match := re.fullmatch(r"mpmath:(.+)", name)):
+        return Multiprecision(whole_number(match[1], "BITS in mpmath:BITS", 2, 1_000_000))
+    raise InputError(
+        f"arithmetic must be rational, binary32, binary64 or mpmath:BITS; got {brief(name)}"
+    )
