@@ -10,6 +10,17 @@ __version__ = "0.1.0"
 
 # Each name is imported on first use, so that a single cdf call never pays for SciPy or sympy.
 _HOMES = {
+    "KolmogorovSmirnov": "laws.kolmogorov_smirnov",
+    "UniformKS": "laws.uniform",
+    "ExponentialKS": "laws.exponential",
+    "WeightedExponentialKS": "laws.weighted_exponential",
+    "Kuiper": "laws.kuiper",
+    "TwoSampleKS": "laws.two_sample",
+    "ZhangK": "laws.zhang_k",
+    "CramerVonMises": "laws.cramer_von_mises",
+    "AndersonDarling": "laws.anderson_darling",
+    "Watson": "laws.watson",
+    "Band": "laws.band",
     "InputError": "arithmetic.errors",
     "LimitError": "arithmetic.errors",
     "time_limit": "arithmetic.effort",

@@ -1,0 +1,107 @@
+"""The ``exactks`` command: finds the subcommand, and turns errors into exit statuses."""
+
+import inspect
+import os
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from functools import wraps
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, Any
+
+import typer
+
+from exactks import __version__
+from exactks.arithmetic.effort import DEFAULT_SECONDS, time_limit, watched_by
+from exactks.arithmetic.errors import InputError, LimitError
+from exactks.cli.common import warn
+from exactks.cli.progress import Bars
+
+# Command: module. The function has the command's name, with _ for -.
+_COMMANDS = {
+    "verify": "verify",
+    **dict.fromkeys(("cdf", "sf", "pdf", "ppf", "isf", "pvalue", "pmf"), "values"),
+    "table": "table",
+    "check-table": "check_table",
+    "audit": "audit",
+    "vectors": "vectors",
+    "conditioning": "conditioning",
+    "test": "test",
+    "power": "power",
+}
+
+_MaxSeconds = Annotated[
+    float | None,
+    typer.Option(
+        "--max-seconds",
+        metavar="S",
+        help=f"Refuse a value estimated to take longer (default {DEFAULT_SECONDS:g}; inf: never).",
+    ),
+]
+
+
+def _guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """``command`` with ``--max-seconds``, progress bars and the exit statuses 2, 3 and 130."""
+
+    @wraps(command)
+    def guarded(*, max_seconds: float | None = None, **arguments: Any) -> None:
+        bars = Bars()
+        try:
+            with (
+                nullcontext() if max_seconds is None else time_limit(max_seconds),
+                watched_by(bars if sys.stderr.isatty() else None),
+                warnings.catch_warnings(),
+            ):
+                warnings.showwarning = lambda message, *_, **__: warn(str(message))
+                command(**arguments)
+            sys.stdout.flush()
+            return
+        except BrokenPipeError:  # the reader has left, as with `| head`
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return
+        except (InputError, OSError) as error:
+            status, message = 2, f"error: {error}"
+        except LimitError as error:
+            status, message = 3, f"refused: {error}"
+        except KeyboardInterrupt:
+            status, message = 130, "interrupted"
+        finally:
+            bars.close()
+        print(message, file=sys.stderr)
+        raise typer.Exit(status)
+
+    signature = inspect.signature(command, eval_str=True)
+    extra = inspect.Parameter(
+        "max_seconds", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=_MaxSeconds
+    )
+    parameters = [*signature.parameters.values(), extra]
+    guarded.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    guarded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return guarded
+
+
+def _root(
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Proven values of Kolmogorov-Smirnov-type distributions at any precision."""
+    if version:
+        print(f"exactks {__version__}")
+        raise typer.Exit
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command line and exit."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback(invoke_without_command=True)(_root)
+    # Only the command that was asked for is imported, to keep the start quick.
+    for name in words[:1] if words and words[0] in _COMMANDS else _COMMANDS:
+        if find_spec(f"exactks.cli.{_COMMANDS[name]}") is None:
+            continue
+        module = import_module(f"exactks.cli.{_COMMANDS[name]}")
+        settings = {"ignore_unknown_options": _COMMANDS[name] == "values"}  # X may be negative
+        command = _guarded(getattr(module, name.replace("-", "_")))
+        app.command(name, context_settings=settings)(command)
+    app(words, prog_name="exactks")

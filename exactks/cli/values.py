@@ -1,0 +1,88 @@
+"""``exactks cdf``, ``sf``, ``pdf``, ``ppf``, ``isf``, ``pvalue`` and ``pmf``: one value."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Annotated, Any
+
+import typer
+
+from exactks.arithmetic.enclosure import DEFAULT_DIGITS, Enclosure
+from exactks.arithmetic.errors import InputError
+from exactks.arithmetic.inputs import digit_count, exact_number
+from exactks.arithmetic.rounding import decimal_text, fraction_text
+from exactks.cli import common
+from exactks.laws import make_law
+
+_Argument = Annotated[str, typer.Argument(metavar="X", help="A decimal, p/q or a hex float.")]
+_Size = Annotated[str, typer.Option("--n", metavar="N", help="Sample size; inf for the limit law.")]
+_Digits = Annotated[
+    str | None,
+    typer.Option("--digits", metavar="D", help=f"Significant digits. Default: {DEFAULT_DIGITS}."),
+]
+_Arithmetic = Annotated[
+    str | None,
+    typer.Option(
+        "--arithmetic",
+        metavar="KIND",
+        help="rational (exact), or binary32, binary64, mpmath:BITS (raw output, no guarantee).",
+    ),
+]
+
+
+def _raw_document(value: Any, arithmetic: str, digits: int | None, method: str) -> dict[str, Any]:
+    if isinstance(value, Fraction):
+        return Enclosure(value, value, digits or DEFAULT_DIGITS, method).to_dict()
+    if digits is None and arithmetic.startswith("mpmath"):
+        digits = int(exact_number(arithmetic.partition(":")[2]) * Fraction(30103, 100000)) + 2
+    finite = value - value == 0
+    text = decimal_text(exact_number(value), digits) if digits and finite else str(value)
+    unproven = dict.fromkeys(("lower", "upper", "exact"))
+    return {"value": text, **unproven, "guarantee": "none", "method": method}
+
+
+def _command(function: str, summary: str) -> Callable[..., None]:
+    def command(
+        law: common.LawName,
+        x: _Argument,
+        n: _Size,
+        alternative: common.Alternative = None,
+        unknown: common.Unknown = None,
+        m: common.SecondSize = None,
+        ties: common.Ties = None,
+        digits: _Digits = None,
+        method: common.MethodName = None,
+        arithmetic: _Arithmetic = None,
+        json: common.Json = False,
+    ) -> None:
+        chosen = make_law(law, n, alternative=alternative, unknown=unknown, m=m, ties=ties)
+        count = None if digits is None else digit_count(digits)
+        if not hasattr(chosen, function):
+            raise InputError(f"the law {law} is continuous and has no {function}; use pdf")
+        if arithmetic is None:
+            result = getattr(chosen, function)(x, digits=count or DEFAULT_DIGITS, method=method)
+            document = result.to_dict() if json else {"value": str(result)}
+        elif function in ("cdf", "sf", "pdf"):
+            value, name = chosen._evaluate(x, method, arithmetic, function)
+            document = _raw_document(value, arithmetic, count, name)
+            if isinstance(value, Fraction) and not json and count is None:
+                document["value"] = fraction_text(value)
+            elif document["guarantee"] == "none" and not json:
+                common.warn(f"guarantee: none. This is the raw output of {name} in {arithmetic}.")
+        else:
+            raise InputError(f"--arithmetic applies to cdf, sf and pdf, not to {function}")
+        if json:
+            common.print_json(document)
+        else:
+            print(document["value"])
+
+    command.__doc__ = summary
+    return command
+
+
+cdf = _command("cdf", "P(D <= X).")
+sf = _command("sf", "P(D > X).")
+pdf = _command("pdf", "The density at X.")
+ppf = _command("ppf", "The least x with P(D <= x) >= X.")
+isf = _command("isf", "The least x with P(D > x) <= X: the critical value at level X.")
+pvalue = _command("pvalue", "P(D >= X).")
+pmf = _command("pmf", "P(D = X), for a discrete law.")

@@ -1,0 +1,71 @@
+"""The statistic V = D+ + D- of Kuiper (1960)."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from exactks.algorithms import theta
+from exactks.algorithms.edges import ZERO
+from exactks.algorithms.strip import Strip
+from exactks.arithmetic.dual import Point
+from exactks.laws.engine import Method, Tail
+from exactks.laws.law import exact_ends, sample_size
+from exactks.laws.limit_methods import theta_methods
+from exactks.laws.strip_law import StripLaw, deviation_rate
+
+
+@dataclass(frozen=True)
+class Kuiper(StripLaw):
+    """The law of V = D+ + D-. ``n=math.inf`` gives the limit law of sqrt(n) V.
+
+    V does not change when the circle is turned, and D- is attained at exactly one of the n points.
+    Turn that point to 0: P(V <= v) = n P((i+1)/n - v < U_(i) <= i/n for i = 1..n-1).
+
+    >>> Kuiper(3).cdf("1/2").exact
+    Fraction(1, 6)
+    """
+
+    name = "kuiper"
+    n: Any
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "n", sample_size(self.n))
+
+    def _strip(self, x: Point) -> Strip:
+        return Strip(self.n - 1, self.n, self.n * x - 1, ZERO)
+
+    def _factor(self) -> int:
+        return self.n
+
+    def _width(self, x: Fraction) -> float:
+        return self.n * float(x)
+
+    def _support(self, bits: int) -> Any:
+        return exact_ends(0, None) if self.n == math.inf else exact_ends(Fraction(1, self.n), 1)
+
+    def _has_atom(self) -> bool:
+        return self.n == 1
+
+    def _rough(self, x: float, tail: Tail) -> float:
+        n, beyond = self.n, 0.0
+        if n != math.inf:
+            if tail == "cdf" and n * x < 2:
+                return (
+                    n
+                    - math.log(6.3 * n) / 2
+                    - math.log(n)
+                    - (n - 1) * math.log(max(n * x - 1, 1e-16))
+                )
+            beyond = (n - 1) * (deviation_rate(x) - 2 * x * x)
+            x = (x + 1 / (3 * n)) * math.sqrt(n)
+        if tail == "sf":
+            x = max(x, 0.9)
+            return 2 * x * x - math.log(8 * x * x - 2) + beyond
+        x = min(max(x, 1e-100), 1.7)
+        return math.pi**2 / (2 * x * x) - math.log(math.sqrt(2 * math.pi) * math.pi**2 / x**3)
+
+    def _build_methods(self) -> dict[str, Method]:
+        if self.n == math.inf:
+            return theta_methods(theta.kuiper_sf, theta.kuiper_cdf)
+        return self._band_methods() | self._strip_methods()

@@ -1,0 +1,10 @@
+"""Where the shipped reference tables are."""
+
+from pathlib import Path
+
+
+def reference_path(*parts: str) -> Path:
+    """A path under reference_tables/: beside the package in a checkout, inside it in a wheel."""
+    package = Path(__file__).resolve().parents[1]
+    inside = package / "reference_tables"
+    return (inside if inside.is_dir() else package.parent / "reference_tables").joinpath(*parts)
