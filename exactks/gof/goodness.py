@@ -1,0 +1,133 @@
+"""The one function that tests data."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from exactks.arithmetic.errors import InputError
+from exactks.arithmetic.inputs import digit_count, one_of
+from exactks.gof import plot as plotting
+from exactks.gof import two_sample
+from exactks.gof.case import Case
+from exactks.gof.model import Estimator, is_frozen, make_model
+from exactks.gof.null_distribution import significance_level
+from exactks.gof.one_sample import Tester, choose_statistics
+from exactks.gof.reduction import from_cdf, from_model
+from exactks.gof.results import Report
+from exactks.gof.sample import Sample, as_sample
+from exactks.gof.simulation import make_plan
+from exactks.gof.statistics import SIDES, statistic_names
+from exactks.gof.truncation import from_truncated
+
+
+def _refuse(options: dict[str, Any], what: str) -> None:
+    for name, value in options.items():
+        if value is not None:
+            raise InputError(f"{name} does not apply to {what}")
+
+
+def _band(alpha: Fraction, guarantee: str) -> str:
+    return f"{float(100 * (1 - alpha)):g}% band ({guarantee})"
+
+
+def _reduce(sample: Sample, null: Any, params: Any, estimator: Any, truncated: str | None) -> Case:
+    if truncated is not None:
+        one_of(truncated, ("both", "lower", "upper"), "truncated")
+        _refuse({"an estimator": estimator}, "a truncated test")
+    in_scipy = isinstance(null, stats.rv_continuous | stats.rv_discrete) or is_frozen(null)
+    if not in_scipy and (callable(null) or hasattr(null, "cdf")):
+        _refuse({"params": params, "an estimator": estimator}, "a null that is given by its cdf")
+        cdf = getattr(null, "cdf", null)
+        return from_truncated(sample, cdf, truncated) if truncated else from_cdf(sample, cdf)
+    model = make_model(null, params, estimator)
+    return from_truncated(sample, model, truncated) if truncated else from_model(sample, model)
+
+
+def _ties(sample: Sample) -> list[str]:
+    tied = np.flatnonzero(np.diff(sample.values) == 0)
+    if not tied.size:
+        return []
+    what = f"{tied.size} tie{'s' * (tied.size > 1)} in {sample.source}"
+    if tied.size == len(sample) - 1:
+        what += ", which is constant"
+    return [
+        f"{what}, the first at {sample.describe(int(tied[0]) + 1)}; "
+        "the p-values assume continuous data"
+    ]
+
+
+def goodness_of_fit(
+    sample: Any,
+    family: Any,
+    *,
+    params: Any = None,
+    statistics: str | Iterable[str] | None = None,
+    truncated: str | None = None,
+    estimator: Estimator | None = None,
+    method: str = "auto",
+    alpha: Any = 0.05,
+    digits: int = 6,
+    replicates: int | None = None,
+    accuracy: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    plot: Any = None,
+) -> Report:
+    """Test whether ``sample`` comes from ``family``, by an exact law wherever there is one.
+
+    ``family`` is a name, a SciPy distribution (frozen or not), a cdf, or a second sample.
+    ``params`` fixes parameters, in SciPy's order or by name; None marks one to estimate. Without
+    it they are estimated, by maximum likelihood or by ``estimator(sample)``. ``truncated`` (both,
+    lower, upper) cuts a given law at unknown ends.
+
+    ``method`` is auto, exact or simulate. A proven p-value has ``digits`` digits. A simulation
+    draws ``replicates`` samples (9,999), or runs until each p-value is within ``accuracy``; a
+    ``seed`` gives the same result for any ``workers`` or Dask ``scheduler``. ``plot`` is a path or
+    matplotlib Axes for the empirical cdf with its band at level ``alpha``.
+    docs/testing-data.md lists the families and statistics.
+
+    >>> report = goodness_of_fit(["0.1", "0.2", "0.25", "0.3", "0.9"], "uniform")
+    >>> result = report["D"]
+    >>> result.value, result.pvalue, result.guarantee
+    (0.55, 0.03125, 'exact')
+    """
+    data = as_sample(sample)
+    level, digits = significance_level(alpha), digit_count(digits)
+    one_of(method, ("auto", "exact", "simulate"), "method")
+    plan = make_plan(replicates, seed, workers, scheduler, accuracy)
+    if plot is not None:
+        plotting.check_target(plot)
+
+    if isinstance(family, Sample | Iterable) and not isinstance(family, str):
+        unused = {"params": params, "truncated": truncated, "an estimator": estimator}
+        _refuse(unused | {"simulation": method == "simulate" or None}, "two samples")
+        second = as_sample(family, "the second sample")
+        names = statistic_names(statistics or "all", tuple(SIDES))
+        pooled = two_sample.pool(data, second)
+        report = two_sample.compare(data, second, pooled, names, level, digits)
+        if plot is not None:
+            critical = pooled.law("D").isf(level)
+            plotting.plot_two(plot, data, second, float(critical), _band(level, critical.guarantee))
+        return report
+
+    case = _reduce(data, family, params, estimator, truncated)
+    names, notes = choose_statistics(case, statistics)
+    tester = Tester(case, method, plan, level, digits)
+    results = tester.results(names)
+    if plot is not None:
+        half_width, guarantee = tester.critical_distance()
+        plotting.plot_one(plot, case, half_width, _band(level, guarantee))
+    return Report(
+        len(data),
+        data.n_missing,
+        case.family,
+        case.parameters,
+        case.estimated,
+        tuple(results),
+        (*data.warnings, *_ties(data), *case.warnings, *notes, *tester.warnings),
+        tester.simulation,
+    )

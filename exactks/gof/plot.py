@@ -1,0 +1,109 @@
+"""The empirical cdf with the band that the test of D accepts."""
+
+import io
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from exactks.arithmetic.errors import InputError
+from exactks.arithmetic.inputs import brief
+from exactks.gof.case import Case
+from exactks.gof.sample import Sample
+from exactks.gof.statistics import Array
+
+_SAMPLE, _NULL, _GAP = "#1f4e79", "#d9822b", "#b3122e"
+
+
+def check_target(target: Any) -> None:
+    """Refuse a plot that cannot be made, before any long computation."""
+    try:
+        from matplotlib.axes import Axes
+        from matplotlib.backend_bases import FigureCanvasBase
+    except ImportError:
+        raise InputError("a plot needs matplotlib: pip install 'exactks[plot]'") from None
+    if isinstance(target, Axes):
+        return
+    if not isinstance(target, str | os.PathLike):
+        raise InputError(f"plot must be a path or a matplotlib Axes, not {brief(target)}")
+    path = Path(target)
+    if path.suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes().keys() - {"pgf"}:
+        raise InputError(f"cannot tell the format of the plot {path}; end it in .png, .svg or .pdf")
+    if not path.parent.is_dir():
+        raise InputError(f"cannot write the plot {path}: there is no folder {path.parent}")
+
+
+@contextmanager
+def _axes(target: Any, title: str) -> Iterator[Any]:
+    from matplotlib.figure import Figure
+
+    to_file = isinstance(target, str | os.PathLike)
+    axes: Any = Figure((7, 4.5), layout="constrained").subplots() if to_file else target
+    yield axes
+    axes.set(xlabel="x", ylabel="cumulative probability", ylim=(-0.02, 1.02), title=title)
+    axes.margins(x=0)
+    axes.legend(loc="lower right")
+    if to_file:
+        picture = io.BytesIO()  # so that a failure leaves an existing file whole
+        axes.figure.savefig(picture, format=Path(target).suffix[1:].lower(), dpi=130)
+        try:
+            Path(target).write_bytes(picture.getvalue())
+        except OSError as error:
+            raise InputError(f"cannot write the plot {target}: {error.strerror}") from None
+
+
+def _span(x: Array) -> tuple[float, float]:
+    margin = 0.04 * (x.max() - x.min()) or 0.5 * abs(x[0]) or 1.0
+    return x.min() - margin, x.max() + margin
+
+
+def _steps(x: Array, span: tuple[float, float]) -> tuple[Array, Array]:
+    ranks = np.unique(np.linspace(0, len(x) - 1, 5000).round().astype(int))
+    return np.r_[span[0], x[ranks], span[1]], np.r_[0, (ranks + 1) / len(x), 1]
+
+
+def _empirical(axes: Any, x: Array, span: Any, label: str, half_width: float, band: str) -> None:
+    at, height = _steps(x, span)
+    low, high = np.maximum(height - half_width, 0), np.minimum(height + half_width, 1)
+    axes.step(at, height, where="post", color=_SAMPLE, label=f"{label}, n = {len(x):,}")
+    label = f"{band}: \N{PLUS-MINUS SIGN}{half_width:.4f}"
+    axes.fill_between(at, low, high, step="post", color=_SAMPLE, alpha=0.15, lw=0, label=label)
+
+
+def _gap(axes: Any, x: float, ends: tuple[float, float]) -> None:
+    label = f"D = {abs(ends[0] - ends[1]):.4f}"
+    axes.plot([x, x], ends, color=_GAP, lw=2.5, solid_capstyle="butt", label=label)
+
+
+def plot_one(target: Any, case: Case, half_width: float, band: str) -> None:
+    """The null cdf leaves the band just when D passes its critical value."""
+    null = f"{'fitted ' * bool(case.estimated)}{case.family or 'cdf'}"
+    with _axes(target, f"Sample against the {null}") as axes:
+        span = _span(case.x)
+        _empirical(axes, case.x, span, "empirical cdf", half_width, band)
+        grid = np.unique(np.r_[np.linspace(*span, 500), _steps(case.x, span)[0]])
+        if case.family is None:  # the caller's function is known to work only over the sample
+            grid = grid[(grid >= case.x[0]) & (grid <= case.x[-1])]
+        axes.plot(grid, case.cdf(grid), color=_NULL, label=null)
+        excess = case.transformed.excess[0]
+        rank = int(np.abs(excess).argmax())
+        step = (rank + (excess[rank] < 0)) / case.n
+        _gap(axes, case.x[rank], (step, float(case.points[rank])))
+
+
+def plot_two(target: Any, first: Sample, second: Sample, half_width: float, band: str) -> None:
+    """The second empirical cdf leaves the band about the first just when D is significant."""
+    with _axes(target, "Two samples") as axes:
+        pooled = np.r_[first.values, second.values]
+        span = _span(pooled)
+        _empirical(axes, first.values, span, "first sample", half_width, band)
+        label = f"second sample, m = {len(second):,}"
+        axes.step(*_steps(second.values, span), where="post", color=_NULL, label=label)
+        one, two = np.array(
+            [s.values.searchsorted(pooled, "right") / len(s) for s in (first, second)]
+        )
+        at = int(np.abs(one - two).argmax())
+        _gap(axes, pooled[at], (one[at], two[at]))

@@ -1,0 +1,120 @@
+"""What a test on data returns."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from exactks.arithmetic.enclosure import Enclosure
+from exactks.arithmetic.errors import InputError
+from exactks.gof.simulation import Estimate, Simulation
+from exactks.gof.statistics import statistic_names
+
+
+@dataclass(frozen=True)
+class Result:
+    """One statistic of ``n`` points, and its p-value.
+
+    ``evidence`` is the Enclosure behind an exact or certified p-value, or the Estimate behind a
+    simulated one; both have ``lower`` and ``upper``. ``conditional`` says that the statistic came
+    from a cdf in floating point, so that a proof covers the p-value of that rounded statistic.
+    """
+
+    statistic: str
+    value: float | None
+    pvalue: float
+    guarantee: str
+    method: str
+    n: int
+    level: float
+    rejected: bool
+    conditional: bool = False
+    evidence: Enclosure | Estimate | None = field(default=None, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``--json`` prints. ``lower`` and ``upper`` are text, which cannot underflow."""
+        fields = {name: item for name, item in vars(self).items() if name != "evidence"}
+        ends: dict[str, str | None] = {"lower": None, "upper": None}
+        if isinstance(self.evidence, Enclosure):
+            proof = self.evidence.to_dict()
+            ends = {end: proof[end] for end in ends}
+        elif self.evidence is not None:
+            ends = {"lower": repr(self.evidence.lower), "upper": repr(self.evidence.upper)}
+        return fields | {"value": _in_json(self.value)} | ends
+
+
+def _in_json(value: float | None) -> float | str | None:
+    return value if value is None or math.isfinite(value) else str(value)
+
+
+def proven(
+    statistic: str, value: Any, p: Enclosure, n: int, alpha: Fraction, conditional: bool
+) -> Result:
+    """The result for a p-value from an exact law."""
+    pvalue = float(str(p) if p.exact is None else p.exact)
+    return Result(
+        statistic,
+        float(value),
+        pvalue,
+        p.guarantee,
+        p.method,
+        n,
+        float(alpha),
+        p <= alpha,
+        conditional,
+        p,
+    )
+
+
+def simulated(statistic: str, value: float, p: Estimate, n: int, alpha: Fraction) -> Result:
+    """The result for a simulated p-value."""
+    level = float(alpha)
+    return Result(
+        statistic,
+        float(value),
+        p.value,
+        "simulated",
+        "simulation",
+        n,
+        level,
+        p.value <= level,
+        False,
+        p,
+    )
+
+
+@dataclass(frozen=True)
+class Report:
+    """The results of ``goodness_of_fit``. ``report["D"]`` is the result for one statistic.
+
+    ``parameters`` are all those of the null law, in SciPy's order; ``estimated`` names the ones
+    that came from the sample. ``m`` is the size of a second sample.
+    """
+
+    n: int
+    n_missing: int
+    family: str | None
+    parameters: Mapping[str, float]
+    estimated: tuple[str, ...]
+    results: tuple[Result, ...]
+    warnings: tuple[str, ...]
+    simulation: Simulation | None = None
+    m: int | None = None
+
+    def __getitem__(self, statistic: str) -> Result:
+        by_name = {result.statistic: result for result in self.results}
+        names = statistic_names(statistic, tuple(by_name))
+        if len(names) > 1:
+            raise InputError(f"name one statistic, not {statistic!r}; .results has them all")
+        return by_name[names[0]]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``--json`` prints."""
+        return vars(self) | {
+            "parameters": {name: _in_json(value) for name, value in self.parameters.items()},
+            "estimated": list(self.estimated),
+            "results": [result.to_dict() for result in self.results],
+            "warnings": list(self.warnings),
+            "simulation": self.simulation and asdict(self.simulation),
+        }
