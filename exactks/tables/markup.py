@@ -1,0 +1,55 @@
+"""Rows of text as a terminal, Markdown, LaTeX or CSV table. What goes in as text stays text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+
+_STYLES = {"text": "simple", "markdown": "pipe", "latex": "latex"}  # tabulate's names
+_NUMBER = re.compile(r"[+-]?[\d.,]+(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+
+
+def printable(text: str) -> str:
+    """``text`` on one line, with nothing in it that a terminal would act on."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
+
+
+def _escaped(text: str, format: str) -> str:
+    text = printable(text)
+    return re.sub(r"[\\`*_\[\]<>|&~$#!@]", r"\\\g<0>", text) if format == "markdown" else text
+
+
+def remark(text: str, format: str) -> str:
+    """A line above or below a table. In LaTeX it is a comment."""
+    if format == "latex":
+        return f"% {printable(text).replace('^^', '^ ^')}\n"  # TeX reads ^^M as a line's end
+    return _escaped(text, format) + ("  \n" if format == "markdown" else "\n")
+
+
+def lay_out(headings: Sequence[str], rows: Iterable[Sequence[str]], format: str) -> str:
+    """A table with right-aligned columns. tabulate escapes LaTeX, and must not parse numbers."""
+    from tabulate import tabulate
+
+    text = tabulate(
+        [[_escaped(cell, format) for cell in row] for row in rows],
+        [_escaped(heading, format) for heading in headings],
+        tablefmt=_STYLES[format],
+        disable_numparse=True,
+        stralign="right",
+    )
+    return f"{text}\n"
+
+
+def csv_line(cells: Iterable[object]) -> str:
+    """One record. A cell that a spreadsheet would run as a formula gets a leading apostrophe.
+
+    >>> csv_line([1, "-0.5", "0,5", "=1+1"])
+    '1,-0.5,"0,5",\\'=1+1\\n'
+    """
+    texts = (printable(str(cell)) for cell in cells)
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(
+        f"'{text}" if re.match(r"\s*[=+@-]", text) and not _NUMBER.fullmatch(text) else text
+        for text in texts
+    )
+    return line.getvalue()
