@@ -1,0 +1,1 @@
+"""Another program's values against the truth. ``run.audit`` is the way in."""

@@ -1,0 +1,121 @@
+"""Calling a target so that whatever it does comes back as a result."""
+
+import math
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, redirect_stdout
+from dataclasses import dataclass
+from typing import Any
+
+CALL_SECONDS = 10.0
+TIMEOUT = "no answer"
+_PLUMBING = sys.stdlib_module_names | {"exactks", "numpy", "mpmath", "flint", "_pytest"}
+
+
+def _usual_seconds(x: float, law: Any) -> float:
+    return 3e-3 + (0 if law.n == math.inf else 1e-6 * law.n)
+
+
+@dataclass(frozen=True)
+class Target:
+    """A program under audit. ``call(x, law)`` is its value for the law's n and options."""
+
+    name: str
+    call: Callable[[float, Any], Any]
+    traced: bool = False
+    """Whether the Python functions that it enters tell which method it uses."""
+    sizes: tuple[float, float] = (1, math.inf)
+    """The least and the greatest n that it is meant for."""
+    seconds: Callable[[float, Any], float] = _usual_seconds
+    """An estimate of the cost of a call."""
+    close: Callable[[], None] = lambda: None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """``got`` is NaN where there is a ``fault``. ``path`` holds the functions entered."""
+
+    got: float
+    fault: str
+    path: frozenset[str]
+    seconds: float
+
+
+class _Timeout(BaseException):
+    """Not an Exception, so that a target's own handlers let it through."""
+
+
+@contextmanager
+def _alarm(seconds: float) -> Iterator[None]:
+    """Interrupt the block after ``seconds``, if the platform allows and no timer is running."""
+    main = threading.current_thread() is threading.main_thread()
+    if not (main and hasattr(signal, "setitimer")) or signal.getitimer(signal.ITIMER_REAL)[0]:
+        yield
+        return
+
+    def ring(*_: Any) -> None:
+        raise _Timeout
+
+    previous = signal.signal(signal.SIGALRM, ring)
+    signal.setitimer(signal.ITIMER_REAL, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, signal.SIG_DFL if previous is None else previous)
+
+
+@contextmanager
+def _tracing(entered: dict[Any, str]) -> Iterator[None]:
+    """Record the module of each Python function entered, unless a profiler is at work."""
+    if sys.getprofile() is not None:
+        yield
+        return
+
+    def record(frame: Any, event: str, _: Any) -> None:
+        if event == "call":
+            entered[frame.f_code] = frame.f_globals.get("__name__") or ""
+
+    sys.setprofile(record)
+    try:
+        yield
+    finally:
+        sys.setprofile(None)
+
+
+def as_float(value: Any) -> float:
+    """A real number of any type, or an array of one, as a float."""
+    if getattr(value, "size", None) == 1:
+        value = value.item()
+    if isinstance(value, str | bytes | bool) or not hasattr(value, "__float__"):
+        raise TypeError(f"a {type(value).__name__} is not a real number")
+    return float(value)
+
+
+def ask(target: Target, x: float, law: Any) -> Answer:
+    """One call. What the target prints goes to standard error, and its warnings are dropped."""
+    entered: dict[Any, str] = {}
+    got, fault, start = math.nan, "", time.monotonic()
+    try:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            redirect_stdout(sys.stderr),
+            _alarm(CALL_SECONDS),
+        ):
+            with _tracing(entered) if target.traced else nullcontext():
+                value = target.call(x, law)
+            got = as_float(value)
+    except _Timeout:
+        fault = f"{TIMEOUT} within {CALL_SECONDS:g} s"
+    except (Exception, SystemExit) as error:
+        fault = f"{type(error).__name__}: {' '.join(str(error).split())[:200]}"
+    path = frozenset(
+        code.co_name
+        for code, module in entered.items()
+        if module.partition(".")[0] not in _PLUMBING and not code.co_name.startswith("<")
+    )
+    return Answer(got, fault, path, time.monotonic() - start)

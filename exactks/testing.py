@@ -1,0 +1,79 @@
+"""Assertions that hold another implementation to the truth. They need no test framework."""
+
+import os
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from exactks.arithmetic.errors import InputError
+from exactks.arithmetic.inputs import brief
+from exactks.crosscheck.audit.calling import as_float
+from exactks.crosscheck.audit.family import Family
+from exactks.crosscheck.audit.run import audit, not_negative
+from exactks.crosscheck.audit.truth import Truth
+from exactks.laws.law import Law
+
+__all__ = ["assert_accurate", "assert_value"]
+
+
+def assert_accurate(
+    law: Any,
+    target: Callable[..., Any] | str | os.PathLike[str],
+    *,
+    rtol: float,
+    function: str = "sf",
+    n: Any = None,
+    seed: int = 0,
+    seconds: float = 5,
+    **options: Any,
+) -> None:
+    """Audit ``target``, and fail with the report unless every value is within ``rtol``.
+
+    The arguments are those of ``exactks.audit``, with less effort by default. A NaN or an exception
+    fails. A correctly rounded value passes, even at ``rtol=0``.
+
+    >>> assert_accurate("ks", lambda x, n: max(0, 1 - x), n=1, alternative="less", rtol=1e-15)
+    """
+    __tracebackhide__ = True
+    tolerance = not_negative(rtol, "rtol")
+    result = audit(
+        law, target, function=function, n=n, rtol=tolerance, seed=seed, seconds=seconds, **options
+    )
+    if not result.ok:
+        raise AssertionError(
+            f"{len(result.failures)} of {len(result.points)} values of {result.target} are not "
+            f"within rtol = {tolerance:g} of the true {function}\n\n{result}"
+        )
+
+
+def assert_value(law: Law, x: float, got: float, *, function: str = "sf", rtol: float = 0) -> None:
+    """Fail unless ``got`` is ``function`` of ``law`` at the float ``x``, to within ``rtol``.
+
+    The default asks for the correctly rounded double.
+
+    >>> from exactks import KolmogorovSmirnov
+    >>> assert_value(KolmogorovSmirnov(10), 0.274, 0.6284796154565043, function="cdf", rtol=1e-15)
+    """
+    __tracebackhide__ = True
+    if not isinstance(law, Law):
+        raise InputError(f"law must be a law such as KolmogorovSmirnov(10), not {brief(law)}")
+    Family.of(law, None, {}).function(function)
+    tolerance = not_negative(rtol, "rtol")
+    try:
+        argument, value = as_float(x), as_float(got)
+    except TypeError as cause:
+        raise InputError(f"x and got must be floats: {cause}") from None
+    if isinstance(x, Fraction) and x != argument:
+        raise InputError(f"x = {brief(x)} is no float; give the float that the program was given")
+    point = Truth(law, function).judge(argument, value)
+    if point.exceeds(tolerance):
+        error = (
+            f"{abs(point.relative_error):.2g} ({point.ulps:+.3g} ulps), over rtol = {tolerance:g}"
+        )
+        raise AssertionError(
+            f"{law!r}.{function}({argument!r}) is wrong ({point.region})\n"
+            f"  got            {value!r}\n"
+            f"  true           {point.truth}\n"
+            f"  relative error {error if point.measured else 'none that is finite'}\n"
+            f"  x, exactly     {argument.hex()}"
+        )
