@@ -4,7 +4,7 @@ The public interface is the names below and ``exactks.testing``. The subpackages
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 __version__ = "0.1.0"
 
@@ -21,6 +21,7 @@ _HOMES = {
     "AndersonDarling": "laws.anderson_darling",
     "Watson": "laws.watson",
     "Band": "laws.band",
+    "bonferroni_bound": "algorithms.bonferroni",
     "InputError": "arithmetic.errors",
     "LimitError": "arithmetic.errors",
     "time_limit": "arithmetic.effort",

@@ -5,6 +5,8 @@ from fractions import Fraction
 from functools import total_ordering
 from typing import Any
 
+from flint import arb
+
 
 @total_ordering
 @dataclass(frozen=True, eq=False, slots=True)
@@ -43,7 +45,8 @@ class Dual:
     def __pow__(self, power: int) -> "Dual":
         if power == 0:
             return Dual(self.value**0, 0 * self.slope)
-        return Dual(self.value**power, power * self.value ** (power - 1) * self.slope)
+        lower = _power(self.value, power - 1)
+        return Dual(lower * self.value, power * lower * self.slope)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -56,6 +59,13 @@ class Dual:
 
     def __hash__(self) -> int:
         return hash((self.value, self.slope) if self.slope else self.value)
+
+
+def _power(base: Any, power: int) -> Any:
+    """At a knot a width is 0, and python-flint's power of a ball around 0 is NaN."""
+    if power and isinstance(base, arb) and base.contains(0):
+        return arb(0, base.abs_upper() ** power)
+    return base**power
 
 
 Point = Fraction | Dual

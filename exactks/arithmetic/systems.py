@@ -37,6 +37,16 @@ class System:
             return Dual(self._convert(value.value), self._convert(value.slope))
         return self._convert(value)
 
+    def ratio(self, top: Any, bottom: int) -> Any:
+        """``top / bottom`` for an integer or a Dual of integers, without reducing the fraction."""
+        if isinstance(top, Dual):
+            return Dual(self.ratio(top.value, bottom), self.ratio(top.slope, bottom))
+        return self._ratio(top, bottom)
+
+    def positive_power(self, base: Any, power: int) -> Any:
+        """max(base, 0) ** power, for a power of at least 1."""
+        return base**power if value_of(base) > 0 else self.number(0)
+
     def log(self, value: Any) -> Any:
         """The natural logarithm of one of this system's numbers."""
         if isinstance(value, Dual):
@@ -61,6 +71,9 @@ class System:
 
     def _convert(self, value: Fraction | int) -> Any:
         raise NotImplementedError
+
+    def _ratio(self, top: int, bottom: int) -> Any:
+        return self._convert(Fraction(top, bottom))
 
     def _log(self, value: Any) -> Any:
         raise InputError("this law needs logarithms, so its values are not rational")
@@ -118,8 +131,22 @@ class Balls(_Flint):
     def maximum(self, first: Any, second: Any) -> Any:
         return first.max(second)
 
+    def positive_power(self, base: Any, power: int) -> Any:
+        if value_of(base) > 0:
+            return base**power
+        if value_of(base) < 0:
+            return arb(0)
+        top = value_of(base).abs_upper()  # the sign is open, so cover both cases
+        value = balls.within(top**power)
+        if isinstance(base, Dual):
+            return Dual(value, balls.within(power * top ** (power - 1) * base.slope))
+        return value
+
     def size(self, value: Any) -> Any:
         return abs(value_of(value).mid())
+
+    def _ratio(self, top: int, bottom: int) -> Any:
+        return arb(top) / bottom
 
     def _convert(self, value: Fraction | int) -> Any:
         return balls.ball(value)

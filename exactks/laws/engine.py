@@ -75,7 +75,7 @@ class Engine:
 
     def _curvature(self, x: Fraction, tail: Tail, method: str | None) -> tuple[Fraction, Fraction]:
         """(width, bound): the cdf is smooth from x to x + width, and |cdf''| <= bound there."""
-        raise NotImplementedError
+        raise InputError(f"method {method} gives no density for {self!r}; leave out the method")
 
     @cached_property
     def _methods(self) -> dict[str, Method]:
@@ -110,9 +110,10 @@ class Engine:
                 asked = bits + small[function] - (0 if way.absolute else small[way.gives])
             needed = int(max(asked, 16))
             if function == "pdf" and not way.differentiates:
-                seconds = 3 * way.cost(x, needed + bits + 120)
+                able = method or type(self)._curvature is not Engine._curvature
+                seconds = 3 * way.cost(x, needed + bits + 120) if able else math.inf
             else:
-                seconds = way.cost(x, needed) * (6 if function == "pdf" else 1)
+                seconds = way.cost(x, needed) * (4 if function == "pdf" else 1)
             offers.append((seconds, name, needed))
         return sorted(offers)
 
@@ -178,7 +179,8 @@ class Engine:
         """An enclosure of relative width about 2^-bits."""
         if (known := self._known(function, x)) is not None:
             return Bounds(known, known, "closed-form")
-        if function != "pdf" and self._smallness(x, function) > 1.2 * balls.SMALLEST_BITS:
+        tails: tuple[Tail, ...] = ("cdf", "sf") if function == "pdf" else (function,)
+        if max(self._smallness(x, tail) for tail in tails) > 1.2 * balls.SMALLEST_BITS:
             raise LimitError("the result is past the limit of 1e-1000000 on the size of a number")
         if exact := self._exactly(function, x, method, insist):
             return exact

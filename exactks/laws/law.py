@@ -69,7 +69,8 @@ class Law(Engine):
         least, greatest = self._support(0)
         if greatest is not None and x >= greatest.upper:
             return Fraction(function == "cdf")
-        if x < least.lower or (x == least.lower and function != "pdf" and not self._has_atom()):
+        flat = self.n == math.inf if function == "pdf" else not self._has_atom()
+        if x < least.lower or (x == least.lower and flat):
             return Fraction(function == "sf")
         return None
 

@@ -1,0 +1,27 @@
+"""The limit law of the Cramer-von Mises statistic."""
+
+import math
+
+from exactks.algorithms import anderson_darling_series, smirnov_integral
+from exactks.laws.engine import Method, Tail
+from exactks.laws.limit_law import LimitLaw, quadratic_methods
+
+
+class CramerVonMises(LimitLaw):
+    """The limit law of n times the integral of (F_n - F)^2 dF, for a null specified in full.
+
+    >>> print(CramerVonMises().isf("0.05", digits=5))
+    0.46136
+    """
+
+    name = "cramer-von-mises"
+
+    def _build_methods(self) -> dict[str, Method]:
+        return quadratic_methods(
+            anderson_darling_series.cramer_von_mises, smirnov_integral.cramer_von_mises, math.pi**2
+        )
+
+    def _rough(self, x: float, tail: Tail) -> float:
+        if tail == "sf":
+            return math.pi**2 * x / 2 + math.log(math.pi**3 * (x + 0.08) / 4) / 2
+        return 1 / (8 * x) - math.log(1.55)

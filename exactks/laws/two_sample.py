@@ -1,0 +1,188 @@
+"""The two-sample statistic of Smirnov (1939), exact in integers."""
+
+import math
+import numbers
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import accumulate, count
+from typing import Any
+
+from flint import fmpz
+
+from exactks.algorithms import lattice_paths
+from exactks.arithmetic.balls import fraction
+from exactks.arithmetic.dual import Point, value_of
+from exactks.arithmetic.effort import track
+from exactks.arithmetic.enclosure import DEFAULT_DIGITS, Bounds, Enclosure
+from exactks.arithmetic.errors import InputError, LimitError
+from exactks.arithmetic.inputs import brief, exact_number, infinity_sign, one_of, whole_number
+from exactks.arithmetic.systems import Rationals, System
+from exactks.laws.engine import Function, Method, Tail
+from exactks.laws.law import ALTERNATIVES, Law, exact_ends, sample_size
+from exactks.laws.limit_methods import rough_kolmogorov, rough_one_sided
+
+_ROUNDING_ERROR = Fraction(1, 2**50)  # a few units in the last place of a difference of two cdfs
+
+
+@dataclass(frozen=True, repr=False)
+class TwoSampleKS(Law):
+    """The law of D = sup |F_n - G_m|, of sup F_n - G_m (``greater``) or of sup G_m - F_n.
+
+    D is a multiple of 1/lcm(n, m), so the p-value P(D >= x) is ``pvalue``, and not ``sf``.
+    ``ties`` lists how often each distinct value of the pooled sample occurs, from the least value
+    up; the law is then conditional on those ties.
+
+    >>> law = TwoSampleKS(3, 4)
+    >>> law.pvalue("3/4").exact, law.sf("3/4").exact, law.pmf("3/4").exact
+    (Fraction(8, 35), Fraction(2, 35), Fraction(6, 35))
+    """
+
+    name = "two-sample"
+    discrete = True
+    n: int
+    m: int
+    alternative: str = "two-sided"
+    ties: Any = None
+
+    def __post_init__(self) -> None:
+        for name in ("n", "m"):
+            if (size := sample_size(getattr(self, name), name=name)) == math.inf:
+                raise LimitError("two-sample needs finite sizes; its limit law is ks with n = inf")
+            object.__setattr__(self, name, size)
+        one_of(self.alternative, ALTERNATIVES, "alternative")
+        if self.ties is not None:
+            given = self.ties.split(",") if isinstance(self.ties, str) else self.ties
+            if not isinstance(given, Iterable):
+                raise InputError("ties must list how often each pooled value occurs")
+            ties = tuple(whole_number(size, "each of ties") for size in given)
+            if sum(ties) != self.n + self.m:
+                raise InputError(f"ties must add to n + m = {self.n + self.m}, not {sum(ties)}")
+            object.__setattr__(self, "ties", ties)
+
+    def __repr__(self) -> str:
+        ties = "" if self.ties is None else f", ties={brief(self.ties)}"
+        return f"TwoSampleKS(n={self.n}, m={self.m}, alternative={self.alternative!r}{ties})"
+
+    @property
+    def _lattice(self) -> int:
+        return math.lcm(self.n, self.m)
+
+    def _limits(self, x: Fraction) -> list[tuple[int, int]]:
+        """With i of the first t from the first sample, n m (F_n - G_m) is i (n + m) - t n."""
+        n, m, total = self.n, self.m, self.n + self.m
+        room = math.floor(x * n * m)
+        limits = [(max(0, t - m), min(n, t)) for t in range(total + 1)]
+        for t in range(1, total) if self.ties is None else accumulate(self.ties):
+            least, most = limits[t]
+            if self.alternative != "greater":
+                least = max(least, -((room - t * n) // total))
+            if self.alternative != "less":
+                most = min(most, (room + t * n) // total)
+            limits[t] = least, most
+        return limits
+
+    def _build_methods(self) -> dict[str, Method]:
+        n, m, total = self.n, self.m, self.n + self.m
+
+        def method(paths_within: Any, step: Any) -> Method:
+            def compute(x: Point, system: System) -> Any:
+                paths = paths_within(n, self._limits(value_of(x)))
+                return system.number(paths) / system.number(int(fmpz.bin_uiui(total, n)))
+
+            def cost(x: Fraction, bits: int) -> float:
+                share = 2 * float(x) if self.alternative == "two-sided" else 0.5 + float(x)
+                share = min(1, share + max(self.ties or (0,)) / total)
+                return total * 3e-6 + n * m * share * step(m * share)
+
+            return Method(compute, cost, arithmetics=("rational",))
+
+        length = math.log2(math.e * total / min(n, m)) * min(n, m)
+        return {
+            "lattice-paths": method(lattice_paths.by_recursion, lambda w: 6e-8 + length * 3e-11),
+            "steck": method(
+                lattice_paths.by_determinant, lambda w: (1e-6 + w * 5e-8) * (1 + length / 5000)
+            ),
+        }
+
+    def _exactly(self, function: Function, x: Fraction, method: str | None, insist: bool) -> Bounds:
+        """Always: a ball would cost as much."""
+        name, _ = self._afford(function, x, 64, method)
+        value = fraction(self._run(function, x, self._methods[name], Rationals()))
+        return Bounds(value, value, name)
+
+    def _exact_bits(self, x: Fraction) -> float:
+        return 0
+
+    def _support(self, bits: int) -> Any:
+        return exact_ends(0, 1)  # an outer bound; ppf(0) and ppf(1) search for the true ends
+
+    def _has_atom(self) -> bool:
+        return True
+
+    def _knots(self) -> list[Fraction]:
+        return [Fraction(k, self._lattice) for k in range(min(self._lattice + 1, 4000))]
+
+    def _rough(self, x: float, tail: Tail) -> float:
+        size = self.n * self.m / (self.n + self.m)
+        limit = rough_kolmogorov if self.alternative == "two-sided" else rough_one_sided
+        return min(limit(x * math.sqrt(size), tail), self.n + self.m)
+
+    def _read(self, x: Any) -> Any:
+        """x exactly, with a warning if it looks like a float that has missed a lattice point."""
+        if infinity_sign(x):
+            return x
+        point = exact_number(x)
+        nearest = Fraction(round(point * self._lattice), self._lattice)
+        if not isinstance(x, numbers.Rational) and 0 < abs(point - nearest) <= _ROUNDING_ERROR:
+            warnings.warn(
+                f"x = {brief(x)} is a rounding error {'above' if point > nearest else 'below'} "
+                f"the lattice point {nearest}, where the law jumps. It is taken as given; "
+                f"write '{nearest}' if that point is meant.",
+                stacklevel=4,
+            )
+        return point
+
+    def _value(self, function: Function, x: Any, digits: int, method: str | None) -> Enclosure:
+        return super()._value(function, self._read(x), digits, method)
+
+    def _known(self, function: Function, x: Fraction) -> Fraction | None:
+        if function == "pdf":
+            raise InputError("the two-sample law is discrete and has no density; use pmf")
+        return super()._known(function, x)
+
+    def pvalue(self, x: Any, digits: int = DEFAULT_DIGITS, method: str | None = None) -> Enclosure:
+        """P(D >= x)."""
+        point = self._read(x)
+        if not infinity_sign(point):
+            point = Fraction(math.ceil(point * self._lattice) - 1, self._lattice)
+        return self._value("sf", point, digits, method)
+
+    def pmf(self, x: Any, digits: int = DEFAULT_DIGITS, method: str | None = None) -> Enclosure:
+        """P(D = x)."""
+        point = self._read(x)
+        from_here, beyond = self.pvalue(point, digits, method), self.sf(point, digits, method)
+        mass = from_here.lower - beyond.lower
+        return Enclosure(mass, mass, beyond.digits, from_here.method)
+
+    def _quantile(
+        self, tail: Tail, p: Fraction, method: str | None, bits: int, insist: bool = False
+    ) -> Bounds:
+        """The first lattice point that is far enough, by steps that double and then halve."""
+        guess = self._guess(p, tail)[0] if p else Fraction(tail == "sf")
+        self._afford(tail, guess, bits, method, calls=10)
+        low, high, stride, name = -1, self._lattice, 1, "closed-form"
+        k = min(int(guess * high), high - 1)
+        for _ in track(count(), "searching the lattice"):
+            if high - low == 1:
+                break
+            value, _upper, used = self._bounds(tail, Fraction(k, self._lattice), method, bits)
+            name = name if used == "closed-form" else used
+            reached = value <= p if tail == "sf" else value >= p and value > 0
+            low, high = (low, k) if reached else (k, high)
+            k, stride = k - stride if reached else k + stride, 4 * stride
+            if not low < k < high:
+                k = (low + high) // 2
+        point = Fraction(high, self._lattice)
+        return Bounds(point, point, name)

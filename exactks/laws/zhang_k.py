@@ -1,0 +1,74 @@
+"""The statistic Z_K of Zhang (2002), for a null law that is specified in full."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from exactks.algorithms import zhang_edges
+from exactks.algorithms.edges import ONE, Edges
+from exactks.arithmetic.dual import Point, value_of
+from exactks.arithmetic.errors import InputError, LimitError
+from exactks.arithmetic.rounding import log2
+from exactks.laws.band_methods import band_methods
+from exactks.laws.engine import Function, Method, Tail
+from exactks.laws.law import Law, exact_ends, sample_size
+from exactks.laws.limit_methods import clamped
+
+
+@dataclass(frozen=True)
+class ZhangK(Law):
+    """The law of Z_K, the largest likelihood-ratio distance of an order statistic from its place.
+
+    >>> print(ZhangK(20).sf(3, digits=12))
+    0.
+    """
+
+    name = "zhang-k"
+    n: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "n", sample_size(self.n))
+        if self.n == math.inf:
+            raise LimitError(
+                "Z_K grows without bound with n, so it has no limit law; give a finite n"
+            )
+
+    def _edges_at(self, x: Point, bits: int) -> tuple[Edges, Fraction]:
+        return zhang_edges.edges(self.n, value_of(x), bits)
+
+    def _build_methods(self) -> dict[str, Method]:
+        n = self.n
+
+        def window(x: Fraction) -> float:
+            return min(n, 2.3 * math.sqrt(n * clamped(x) / 4) * 2 + clamped(x))
+
+        return band_methods(self._edges_at, n, window, rational=False)
+
+    def _support(self, bits: int) -> Any:
+        return exact_ends(0, None)
+
+    def _known(self, function: Function, x: Fraction) -> Fraction | None:
+        if function != "pdf" or x != 0:
+            return super()._known(function, x)
+        # Near 0 the cdf is n! times the product of the widths sqrt(8 z p_i (1 - p_i) / n).
+        if self.n == 1:
+            raise InputError("the density of Z_K for n = 1 is infinite at 0")
+        return Fraction(3, 2) if self.n == 2 else Fraction(0)
+
+    def _rough(self, x: float, tail: Tail) -> float:
+        n = self.n
+        crossings = (0.5 + 1.1 * math.log(n)) * math.sqrt(x + 0.1)  # fitted to certified values
+        if tail == "sf":
+            return 2 * x if n == 1 else max(0.0, x - math.log(crossings))
+        disjoint = n / 2 * math.log1p(2 / (n * x))
+        return min(crossings * math.exp(-x) * (1 + 0.6 / x), disjoint + math.log(n))
+
+    def _smallness(self, x: Fraction, tail: Tail) -> float:
+        if tail == "cdf" and 0 < x < 1e-300:
+            return -log2(x) * self.n / 2
+        return super()._smallness(x, tail)
+
+    def _curvature(self, x: Fraction, tail: Tail, method: str | None) -> tuple[Fraction, Fraction]:
+        """docs/bounds-band.md, (B4)."""
+        return ONE, 20 * self.n**4 / min(x, ONE) ** 3
