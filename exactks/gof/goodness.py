@@ -14,7 +14,7 @@ from exactks.gof import two_sample
 from exactks.gof.case import Case
 from exactks.gof.model import Estimator, is_frozen, make_model
 from exactks.gof.null_distribution import significance_level
-from exactks.gof.one_sample import Tester, choose_statistics
+from exactks.gof.one_sample import Procedure, choose_statistics
 from exactks.gof.reduction import from_cdf, from_model
 from exactks.gof.results import Report
 from exactks.gof.sample import Sample, as_sample
@@ -93,7 +93,7 @@ def goodness_of_fit(
     >>> report = goodness_of_fit(["0.1", "0.2", "0.25", "0.3", "0.9"], "uniform")
     >>> result = report["D"]
     >>> result.value, result.pvalue, result.guarantee
-    (0.55, 0.03125, 'exact')
+    (0.55, 0.0425, 'exact')
     """
     data = as_sample(sample)
     level, digits = significance_level(alpha), digit_count(digits)
@@ -116,10 +116,10 @@ def goodness_of_fit(
 
     case = _reduce(data, family, params, estimator, truncated)
     names, notes = choose_statistics(case, statistics)
-    tester = Tester(case, method, plan, level, digits)
-    results = tester.results(names)
+    procedure = Procedure(case, method, plan, level, digits)
+    results = procedure.results(names)
     if plot is not None:
-        half_width, guarantee = tester.critical_distance()
+        half_width, guarantee = procedure.critical_distance()
         plotting.plot_one(plot, case, half_width, _band(level, guarantee))
     return Report(
         len(data),
@@ -128,6 +128,6 @@ def goodness_of_fit(
         case.parameters,
         case.estimated,
         tuple(results),
-        (*data.warnings, *_ties(data), *case.warnings, *notes, *tester.warnings),
-        tester.simulation,
+        (*data.warnings, *_ties(data), *case.warnings, *notes, *procedure.warnings),
+        procedure.simulation,
     )

@@ -57,7 +57,7 @@ def choose_statistics(case: Case, asked: Any) -> tuple[tuple[str, ...], list[str
 
 
 @dataclass
-class Tester:
+class Procedure:
     """One run of the tests on a case."""
 
     case: Case

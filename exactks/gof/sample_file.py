@@ -13,6 +13,7 @@ from exactks.tables.reader import Row, Sheet, is_infinite, is_missing, is_number
 
 _ROWS_EXAMINED = 200
 _MISTYPED = re.compile(r"[^a-zA-Z]?[\d.,]*\d[.,]\S+|[+-]?\d+\S?\d*|.?[.,]\d+|#[A-Z/0]+[!?]")
+_SPOILT = re.compile(r"(^|[\s<>~])\d*[.,]\d+$|^#[A-Z/0]+[!?]")
 _SUMMARY = re.compile(r"(grand |sub)?totals?:?|(sum|mean|average|median):?", re.IGNORECASE)
 
 
@@ -48,7 +49,9 @@ def _first_data_row(sheet: Sheet) -> int:
         words = [cell for cell in row.cells if _is_word(cell)]
         if not any(map(_is_word, cells)) and len(words) <= width - len(columns):
             return any(cells)
-        return numbers > len(words) or any(map(_MISTYPED.fullmatch, cells)) * (len(words) == 1) > 0
+        mistyped = any(_is_word(cell) and _MISTYPED.fullmatch(cell) for cell in cells)
+        measured = is_number(row.cells[0]) and not row.cells[0].isdecimal()
+        return numbers > len(words) or (len(words) == 1 and (mistyped or measured))
 
     start = next((at for at, row in enumerate(rows) if is_data(row)), len(rows))
     for at in range(start + 1, min(start + 8, len(rows) - 1)):  # "Year, 2024" above the header
@@ -57,6 +60,14 @@ def _first_data_row(sheet: Sheet) -> int:
         labelled = all(_is_word(title.cells[0]) for title in titles)
         if apart and labelled and all(_is_word(row.cell(k)) for k in columns):
             return at + 1
+    for at in range(1, start):  # "about 0.9" under a header is a spoilt value, not a row of units
+        cells = [rows[at].cell(k) for k in columns]
+        if sheet.delimiter == " ":  # only the last line above the data can be told from a title
+            spoilt = at == start - 1 and bool(_SPOILT.search(" ".join(rows[at].cells)))
+        else:
+            spoilt = any(is_number(cell) or _SPOILT.search(cell) for cell in cells)
+        if spoilt and all(_is_word(rows[at - 1].cell(k)) for k in columns):
+            return at
     return start
 
 
@@ -122,6 +133,8 @@ def _choose(sheet: Sheet, column: str | None) -> tuple[int, int | None, tuple[st
                 f"{', '.join(labels)}"
             )
         return start, int(column) - 1, headings
+    if len(headings) == 1:
+        return start, 0, headings
     measured = [at for at in columns if not _counts_rows(data, at)] or columns
     if len(columns) == 1 and (headings or width > 1):
         lone = all(len(row.cells) <= columns[0] + 1 for row in data) or headings
@@ -179,7 +192,10 @@ def sample_in(sheet: Sheet, column: str | int | None) -> Sample:
     )
     margin = min(next(at for at, cell in enumerate(row.cells) if cell) for row in data)
     single = max(widths) == margin + 1
-    given, lines, missing = [], [], len(sheet.empty_cells) * single
+    given, lines, missing = [], [], 0
+    if single:
+        top = sheet.rows[start - 1].line if start else 0
+        missing += sum(line > top for line in sheet.empty_cells)
     if sheet.delimiter is None and single:  # a gap in a workbook's only column
         missing += data[-1].line - data[0].line + 1 - len(data)
     for row in data:
@@ -196,8 +212,8 @@ def sample_in(sheet: Sheet, column: str | int | None) -> Sample:
             f"{sheet.where(data[-1])} looks like a summary; delete it or put # before it"
         )
     if start > 1:
-        skipped = "; ".join(brief(" ".join(row.cells)) for row in sheet.rows[:start][-4:])
-        warnings.append(f"{sheet.name}: took {start} lines as titles and headings: {skipped}")
+        skipped = (f"{brief(' '.join(r.cells))} (line {r.line})" for r in sheet.rows[:start][-4:])
+        warnings.append(f"{sheet.name}: skipped as titles and headings: {', '.join(skipped)}")
     if chosen is None and column is None and not single and len(data) > 1:
         warnings.append(
             f"{sheet.name}: pooled {len(data)} rows of up to {max(widths) - margin} numbers; "

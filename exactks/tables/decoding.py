@@ -57,7 +57,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
             raise InputError(f"{name} is not valid {known} text; save it as UTF-8") from None
         text = data.decode("cp1252", errors="replace")
     text = _INVISIBLE.sub("", text).rstrip("\x1a\x00 \r\n")
-    if _CONTROL.search(text):
+    if len(_CONTROL.findall(text[:4096])) > 1 + min(len(text), 4096) // 100:
         raise InputError(f"{name} is neither text nor an .xlsx workbook; save it as CSV")
     return text
 

@@ -145,6 +145,9 @@ def _split_text(
 
 
 def _is_rule(text: str) -> bool:
+    """A line drawn across a table, or a Markdown fence around it."""
+    if text.startswith("```"):
+        return True
     return not text.strip(" \t|+:-=_") and bool(re.search("[-=_]{3}", text))
 
 
