@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from exactks.arithmetic.errors import InputError
+from exactks.arithmetic.inputs import brief
 from exactks.tables.entries import (
     SIZE_NAMES,
     Entry,
@@ -14,13 +15,15 @@ from exactks.tables.entries import (
     read_argument,
     read_size,
     read_value,
+    refuse_values,
 )
 from exactks.tables.reader import Row, Sheet, is_infinite, is_missing, is_number
 
 _ALPHA = "(?:alpha|\N{GREEK SMALL LETTER ALPHA})"
 _COMPLEMENT = rf"1\s*[-\N{{MINUS SIGN}}\N{{EN DASH}}]\s*{_ALPHA}"
-_LABELLED = re.compile(rf"(?:{_COMPLEMENT}|{_ALPHA}|[a-z])\s*[=:_]?\s*(.+)", re.IGNORECASE)
+_LABELLED = re.compile(rf"(?:{_COMPLEMENT}|{_ALPHA}|[acdnpqx])\s*[=:_]?\s*(.+)", re.IGNORECASE)
 _LABELS = {"p": rf"{_COMPLEMENT}|\bp(?![a-z-])", "alpha": rf"{_ALPHA}|signif", "x": r"\bx\b"}
+_COLUMN_RULES = ("|", "&", "\\\\")  # as typed, and as in LaTeX
 _WHOLE = re.compile(r"\d+([.,]0)?|[1-9]\d{0,2}([.,' \xa0\u202f]000)+", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' \xa0\u202f]\d{3})+", re.ASCII)  # a size, or 1.358
 
@@ -39,11 +42,11 @@ def _is_size(text: str | None) -> bool:
 
 def _joined(sheet: Sheet, row: Row) -> Row:
     """The row with ``p = .9``, ``5 %`` and ``1 - alpha`` made whole where spaces split them."""
-    text = " ".join(row.cells)
-    if sheet.delimiter != " " or not re.search(f"[=%]|{_COMPLEMENT}", text):
+    if sheet.delimiter != " ":
         return row
+    text = " ".join(cell for cell in row.cells if cell not in _COLUMN_RULES) or "-"
     text = re.sub(_COMPLEMENT, "1-alpha", re.sub(r" ?= ?", "=", text.replace(" %", "%")))
-    return Row(row.line, tuple(text.split(" ")))
+    return Row(row.line, tuple(cell or "-" for cell in text.split(" ")))
 
 
 def _is_transposed(rows: list[Row]) -> bool:
@@ -118,6 +121,20 @@ def _read_row(sheet: Sheet, row: Row, heading: _Heading, transposed: bool) -> li
     return entries
 
 
+def _mind_other_columns(sheet: Sheet, row: Row, heading: _Heading, listing: Listing) -> None:
+    """A column of notes is left out with a warning. One that may have lost its level is refused."""
+    sides = {side for side, _ in heading.columns.values()}
+    for index in range(min(sides), len(row.cells)):
+        if index in sides or index in heading.columns or not is_number(row.cell(index)):
+            continue
+        top = heading.row.cell(index - heading.width + len(heading.row.cells))
+        cause = f"{sheet.where(heading.row)}: the heading {brief(top)} of column {index + 1}"
+        if is_missing(top) or re.search(r"[\d#]", top):
+            raise InputError(f"{cause} is not a number")
+        if (note := f"{cause} is no level, so that column is not checked") not in listing.warnings:
+            listing.warnings.append(note)
+
+
 def _is_data(row: Row, heading: _Heading, transposed: bool) -> bool:
     label = _bare(row.cell(min(side for side, _ in heading.columns.values())))
     cells = [row.cell(index) for index in heading.columns if not is_missing(row.cell(index))]
@@ -135,10 +152,12 @@ def book_listing(sheet: Sheet) -> Listing:
     rows = [_joined(sheet, row) for row in sheet.rows]
     transposed, listing = _is_transposed(rows), Listing(sheet.name)
     heading: _Heading | None = None
+    preamble: list[Row] = []
     begun = False
     for row in rows:
         if heading and _is_data(row, heading, transposed):
             listing.entries += _read_row(sheet, row, heading, transposed)
+            _mind_other_columns(sheet, row, heading, listing)
             listing.label, begun = listing.label or _label(heading.words), True
             continue
         new = _as_heading(sheet, row, transposed)
@@ -156,11 +175,14 @@ def book_listing(sheet: Sheet) -> Listing:
             )
         else:
             heading = new or heading
+            preamble += [] if new else [row]
     if not listing.entries:
         raise InputError(
             f"{sheet.name} holds no table. Put n down the side and p or alpha along the top, or "
             "give one cell a row under the headings n, p and value"
         )
+    for row in preamble:
+        refuse_values(sheet, row)
     return listing
 
 

@@ -9,12 +9,13 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+from exactks.arithmetic.effort import allowed_seconds, time_limit
 from exactks.arithmetic.errors import InputError, LimitError
-from exactks.arithmetic.inputs import exact_number, whole_number
+from exactks.arithmetic.inputs import whole_number
 from exactks.tables.entries import Entry, Listing
-from exactks.tables.independence import relation, second_method
+from exactks.tables.independence import reach, relation, second_methods
 from exactks.tables.meaning import printed_decimals, stated_recipe, typed_recipe
-from exactks.tables.proof import Proof, naming, proof_of
+from exactks.tables.proof import Proof, Value, cell_value, naming, proof_of
 from exactks.tables.reader import is_infinite
 from exactks.tables.recipe import Recipe
 from exactks.tables.report import CheckedCell, TableCheck
@@ -22,29 +23,42 @@ from exactks.tables.stored import read_cells
 from exactks.tables.workers import map_tasks, worker_count
 
 
-def _claim(entry: Entry) -> Fraction | float | None:
+def _claim(entry: Entry) -> Value | None:
     if entry.number is not None:
         return entry.number.value
     return math.inf if is_infinite(entry.printed) and entry.printed[0] != "-" else None
 
 
-def _proof(recipe: Recipe, entry: Entry, near: Fraction | float | None) -> Proof:
+def _opinion(recipe: Recipe, entry: Entry, value: Value | None) -> tuple[Proof, bool] | None:
+    """Whether ``value`` is right, by the best method that turns out to reach; None if none does."""
+    if value is None:
+        return None
     proof = proof_of(recipe, entry.n, entry.argument, recipe.method)
-    if recipe.method is None and entry.made_by:
-        proof.method = second_method(proof.offers(near), entry.made_by)
-    return proof
+    attempts: list[tuple[str | None, float]] = [(recipe.method, allowed_seconds())]
+    with suppress(LimitError):  # a wild misprint may lie where the law is out of reach
+        if entry.made_by and recipe.method is None:
+            offers = proof.offers(value)
+            attempts[:0] = [(name, reach(offers)) for name in second_methods(offers, entry.made_by)]
+    for method, seconds in attempts:
+        proof.method = method
+        with suppress(LimitError), time_limit(seconds):
+            return proof, proof.holds(value)
+    return None
 
 
 def _judge(recipe: Recipe, entry: Entry) -> CheckedCell:
-    claim, right = _claim(entry), None
-    if isinstance(claim, Fraction) and recipe.quantiles:
-        with suppress(LimitError):  # a wild misprint may lie where the law is out of reach
-            proof = _proof(recipe, entry, claim)
-            right = proof.precision.write(claim) if proof.holds(claim) else None
-    if right is None:
-        proof = _proof(recipe, entry, None)
+    claim = _claim(entry)
+    opinion = _opinion(recipe, entry, claim)
+    if opinion and opinion[1]:
+        proof = opinion[0]
+        right = proof.precision.write(claim) if isinstance(claim, Fraction) else "inf"
+    else:  # the quickest method proposes the right value, and the second has the last word
+        proof = proof_of(recipe, entry.n, entry.argument, recipe.method)
         right = proof.value()
-    ok = claim == (math.inf if right == "inf" else exact_number(right))
+        if opinion := _opinion(recipe, entry, cell_value(right)):
+            proof = opinion[0]
+            right = right if opinion[1] else proof.value()
+    ok = claim == cell_value(right)
     worth = entry.made_by and relation(entry.made_by, proof.used)
     place = entry.line, entry.n, entry.argument
     return CheckedCell(*place, entry.printed, right, ok, proof.used, entry.made_by, worth)

@@ -51,9 +51,9 @@ def read_size(sheet: Sheet, row: Row, text: str) -> Size:
         return sample_size(spell(value))
 
 
-def read_argument(sheet: Sheet, row: Row, text: str) -> str:
+def read_argument(sheet: Sheet, row: Row, text: str, what: str = "label") -> str:
     """``text``, from ``row``, as the plain label of a column."""
-    number = sheet.number(Row(row.line, (text,)), 0, "heading")
+    number = sheet.number(Row(row.line, (text,)), 0, what)
     plain = "e" in number.text.lower() and "%" not in text and number.decimals is not None
     return number.text.lower() if plain else spell(number.value, number.decimals or 0)
 
@@ -68,16 +68,22 @@ def is_numeric(text: str) -> bool:
     return is_number(text) or is_infinite(text)
 
 
+def refuse_values(sheet: Sheet, row: Row) -> None:
+    """Raise if a row that is about to be left out is mostly decimal numbers."""
+    filled = [cell for cell in row.cells if not is_missing(cell)]
+    decimals = sum(is_number(cell) and bool(re.search(r"[.,]\d", cell)) for cell in filled)
+    if decimals > 1 and 2 * sum(map(is_numeric, filled)) >= len(filled):
+        raise InputError(
+            f"{sheet.where(row)}: cannot tell which cells {brief(' '.join(filled))} are; "
+            "a row of values needs a label of its own and a heading above it"
+        )
+
+
 def pass_over(sheet: Sheet, row: Row, listing: Listing) -> None:
     """Leave out a row below the heading that is not data, but never silently if it may be."""
-    filled = [cell for cell in row.cells if not is_missing(cell)]
-    shown = brief(" ".join(filled))
-    if any(re.search(r"[.,]\d", cell) for cell in filled if is_number(cell)) and (
-        2 * sum(map(is_numeric, filled)) >= len(filled)
-    ):
-        raise InputError(f"{sheet.where(row)}: cannot tell which cells {shown} are; mend its label")
-    if re.search(r"\d[.,]\d|[.,]\d\d", shown):
-        listing.warnings.append(f"{sheet.where(row)} is not a row of the table: {shown}")
+    refuse_values(sheet, row)
+    if re.search(r"\d[.,]\d|[.,]\d\d", text := " ".join(filter(None, row.cells))):
+        listing.warnings.append(f"{sheet.where(row)} is not a row of the table: {brief(text)}")
 
 
 def long_listing(sheet: Sheet) -> Listing | None:
@@ -100,7 +106,7 @@ def long_listing(sheet: Sheet) -> Listing | None:
             continue
         check_length(sheet, row, len(heading.cells))
         n, point = read_size(sheet, row, row.cell(size)), row.cell(argument)
-        level = read_argument(sheet, row, point)
+        level = read_argument(sheet, row, point, label)
         if label == "alpha" and "p" in columns:
             total = sheet.number(row, argument).value + sheet.number(row, columns["p"], "p").value
             if total != 1:

@@ -20,6 +20,14 @@ NO_METHOD = "closed-form"
 _GUESSED_BITS = 44  # no law's first guess is better than this
 _SPARE_BITS = 6  # beyond those that tell a cell from its neighbour: enough for nearly every end
 
+Value = Fraction | float
+"""A cell's number, or ``math.inf``."""
+
+
+def cell_value(text: str) -> Value:
+    """The number in a cell of ours."""
+    return math.inf if text == "inf" else exact_number(text)
+
 
 @contextmanager
 def naming(place: str) -> Iterator[None]:
@@ -52,24 +60,23 @@ class Proof:
             return "inf"
         return result._read(self.precision.write, self.precision.count)
 
-    def holds(self, value: Fraction | float) -> bool:
+    def holds(self, value: Value) -> bool:
         """Whether ``value`` is the correctly rounded cell."""
-        right = self.value()
-        return value == (math.inf if right == "inf" else exact_number(right))
+        return value == cell_value(self.value())
 
-    def offers(self, value: Fraction | float | None = None) -> list[tuple[float, str]]:
+    def offers(self, value: Value | None = None) -> list[tuple[float, str]]:
         """(estimated seconds, method) for a cell near ``value``, the quickest first."""
         function, x, bits = self._work(value)
         if self.law._known(function, x) is not None:
             return []
         return [(seconds, name) for seconds, name, _ in self.law._offers(function, x, bits)]
 
-    def afford(self, value: Fraction | float | None = None) -> None:
+    def afford(self, value: Value | None = None) -> None:
         """Refuse now what ``value`` or ``holds`` would refuse as too costly."""
         if self.offers(value):
             self.law._afford(*self._work(value), self.method)
 
-    def _work(self, value: Fraction | float | None) -> tuple[Any, Fraction, int]:
+    def _work(self, value: Value | None) -> tuple[Any, Fraction, int]:
         """The evaluation that is typical of this cell: function, x and bits."""
         function = self.function if self.function in ("cdf", "pdf") else "sf"
         return function, self.point, bits_for(self.precision.count)
@@ -91,7 +98,7 @@ class QuantileProof(Proof):
 
     @cached_property
     def _guess(self) -> Fraction:
-        if self.level == 0 or self.law.discrete:
+        if self.level == 0:
             return self.law._support(24)[0].upper
         return self.law._guess(self.level, self.tail)[0]
 
@@ -100,14 +107,14 @@ class QuantileProof(Proof):
             return super().value()
         # A search costs several evaluations, which a good first guess saves.
         guess = self.precision.round(self._guess)
-        if not self.law.discrete and self._bits(guess) <= _GUESSED_BITS and self.holds(guess):
+        if self._bits(guess) <= _GUESSED_BITS and self.holds(guess):
             return self.precision.write(guess)
         text = super().value()
         if not self.holds(exact_number(text)):
             raise ArithmeticError(f"the quantile {text} of {self.law!r} fails its proof: a bug")
         return text
 
-    def holds(self, value: Fraction | float) -> bool:
+    def holds(self, value: Value) -> bool:
         if self.level == 0:
             return super().holds(value)
         self._used = set()
@@ -127,7 +134,10 @@ class QuantileProof(Proof):
     def _side(self, x: Fraction, bits: int) -> int:
         """The proven sign of the quantile minus x."""
         refine = partial(self.law._bounds, self.tail, x, self.method)
-        bounds = settle(refine(bits, False), refine, bits, lambda value: sign(value - self.level))
+        bounds = refine(bits, False)
+        if bounds.lower < self.level < bounds.upper:  # a small step first: bits can be dear
+            bounds = refine(bits + _SPARE_BITS, False)
+        bounds = settle(bounds, refine, bits, lambda value: sign(value - self.level))
         self._used.add(bounds.method)
         excess = sign(bounds.lower - self.level) * (1 if self.tail == "cdf" else -1)
         if excess < 0:
@@ -135,10 +145,10 @@ class QuantileProof(Proof):
         if self.law.discrete:  # the quantile is x unless P(D < x) reaches p already
             alpha = self.level if self.tail == "sf" else 1 - self.level
             return -1 if self.law.pvalue(x, 1, self.method) <= alpha else 0
-        least = self.law._support(bits)[0]
-        return 0 if excess == 0 or least.lower == least.upper == x else -1
+        on_atom = self.law._has_atom() and self.law._support(bits)[0][:2] == (x, x)
+        return 0 if excess == 0 or on_atom else -1
 
-    def _work(self, value: Fraction | float | None) -> tuple[Any, Fraction, int]:
+    def _work(self, value: Value | None) -> tuple[Any, Fraction, int]:
         x = value if isinstance(value, Fraction) and value > 0 else self._guess
         return self.tail, x, self._bits(self.precision.round(x))
 

@@ -26,7 +26,7 @@ Heading = dict[str, str]
 
 
 def _check_heading(heading: Heading) -> None:
-    if heading.get("format_version") != str(VERSION):
+    if heading.get("format_version") not in (str(VERSION), f"{VERSION}.0"):
         raise InputError(
             f"its format version is {brief(heading.get('format_version'))}, and this release "
             f"reads version {VERSION}; a later one needs a newer exactks"
