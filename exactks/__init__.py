@@ -22,6 +22,7 @@ _HOMES = {
     "Watson": "laws.watson",
     "Band": "laws.band",
     "bonferroni_bound": "algorithms.bonferroni",
+    "verify": "crosscheck.verify",
     "InputError": "arithmetic.errors",
     "LimitError": "arithmetic.errors",
     "time_limit": "arithmetic.effort",

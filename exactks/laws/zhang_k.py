@@ -21,7 +21,7 @@ class ZhangK(Law):
     """The law of Z_K, the largest likelihood-ratio distance of an order statistic from its place.
 
     >>> print(ZhangK(20).sf(3, digits=12))
-    0.
+    0.110044192816
     """
 
     name = "zhang-k"
