@@ -153,6 +153,9 @@ class Engine:
         with (outer or system).active():
             return value if function == way.gives else 1 - value
 
+    def _is_exact(self, method: str, x: Fraction) -> bool:
+        return "rational" in self._methods[method].arithmetics
+
     def _exactly(
         self, function: Function, x: Fraction, method: str | None, insist: bool
     ) -> Bounds | None:
@@ -163,7 +166,7 @@ class Engine:
         offers = [
             (way.cost(x, int(length)) * Rationals.slowness, name)
             for name, way in self._methods.items()
-            if "rational" in way.arithmetics and method in (None, name)
+            if self._is_exact(name, x) and method in (None, name)
         ]
         if not offers:  # the chosen method cannot break a tie, so let another
             return self._exactly(function, x, None, True) if insist and method else None

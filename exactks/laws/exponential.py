@@ -66,9 +66,10 @@ class ExponentialKS(ExponentialBandLaw):
         top = 1 - 1 / math.e if self.alternative == "less" else max(1 - 1 / n, 1 - 1 / math.e)
         return near + (n - 1) * (deviation_rate(x, top) - 2 * min(x / top, 1) ** 2)
 
-    def _guess(self, p: Fraction, tail: Tail) -> tuple[Fraction, float]:
+    def _polished(
+        self, p: Fraction, tail: Tail, guess: Fraction, slope: float
+    ) -> tuple[Fraction, float]:
         """The rough guess, improved by the secant rule on the inversion in doubles."""
-        guess, slope = super()._guess(p, tail)
         if self.n < _SUM_IS_QUICK or p < 1e-9:
             return guess, slope
         x, last = float(guess), None

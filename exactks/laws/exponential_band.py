@@ -85,6 +85,9 @@ def _support(law: "ExponentialBandLaw", bits: int) -> tuple[Bounds, Bounds]:
     require(bits * n * 40 * step_seconds(bits), f"the least value of {law!r} to {bits} bits")
     greatest = law._greatest(bits)
     low, high = ZERO, ZERO if law._has_atom() else greatest.upper
+    near = max(map(max, law._weights())) / n
+    if near < high and _possible(_edges(law, near)):
+        high = near
     while (high - low) * 2**bits > low:
         middle = (low + high) / 2
         low, high = (low, middle) if _possible(_edges(law, middle)) else (middle, high)

@@ -79,7 +79,16 @@ class Law(Engine):
 
     def _guess(self, p: Fraction, tail: Tail) -> tuple[Fraction, float]:
         """About where a tail of at most 1/2 equals p, and d log(tail) / dx there. Unproven."""
-        least, greatest = self._support(24)
+        return self._polished(p, tail, *self._rough_guess(p, tail))
+
+    def _polished(
+        self, p: Fraction, tail: Tail, guess: Fraction, slope: float
+    ) -> tuple[Fraction, float]:
+        """A better guess, where that is worth its cost."""
+        return guess, slope
+
+    def _rough_guess(self, p: Fraction, tail: Tail) -> tuple[Fraction, float]:
+        least, greatest = self._support(4)
         start = float(least.upper)
         span = None if greatest is None else float(greatest.lower) - start
         goal = -log2(p) * math.log(2)
@@ -171,13 +180,15 @@ class Law(Engine):
     def _quantile(
         self, tail: Tail, p: Fraction, method: str | None, bits: int, insist: bool = False
     ) -> Bounds:
-        least, greatest = self._support(int(min(bits + 8, 32 - log2(p))))
+        least, greatest = self._support(4 if p else bits)
         if p == 0:
             return least if tail == "cdf" or greatest is None else greatest
         if self._has_atom() and self._side(tail, least.lower, p, method) >= 0:
             return least
-        guess, slope = self._guess(p, tail)
-        self._afford(tail, guess, bits, method, calls=5)
+        guess, slope = self._rough_guess(p, tail)
+        self._afford(tail, guess, bits, method, calls=4)
+        guess, slope = self._polished(p, tail, guess, slope)
+        least, greatest = self._support(int(min(bits + 8, 8 - log2(p))))
         found = Search(
             lambda x, *more: self._bounds(tail, x, method, *more),
             rising=tail == "cdf",

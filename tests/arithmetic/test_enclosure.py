@@ -1,0 +1,64 @@
+import math
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+
+import flint
+import mpmath
+import pytest
+
+from exactks import Band, Enclosure, ExponentialKS, KolmogorovSmirnov, LimitError, UniformKS
+from exactks.arithmetic.rounding import decimal_text
+
+LAW, X = KolmogorovSmirnov(200), Fraction(7, 97)
+TRUTH = LAW.evaluate(X, "schellhaas", "rational")
+
+
+def test_a_wide_enclosure_narrows_itself():
+    value = LAW.cdf(X, digits=2)
+    assert value.guarantee == "certified"
+    assert value.exact is None
+    assert float(value) == float(TRUTH)
+    assert f"{value:.60g}" == decimal_text(TRUTH, 60)
+    assert f"{value:>12.3e}" == f"{float(TRUTH):>12.3e}"
+    expected = mpmath.libmp.from_rational(TRUTH.numerator, TRUTH.denominator, 300, "n")
+    assert value.to_mpf(300)._mpf_ == expected
+
+
+def test_comparison_is_proven_even_at_equality():
+    value, tiny = LAW.cdf(X, digits=5), Fraction(1, 10**200)
+    assert [value.compare(TRUTH + shift) for shift in (-tiny, 0, tiny)] == [1, 0, -1]
+    assert 0 < value < math.inf
+
+
+def test_it_still_narrows_after_pickling():
+    for value in (LAW.cdf(X, 3), LAW.ppf("0.9", 3), Band([0, "0.3"], ["0.7", 1]).probability(3)):
+        assert float(pickle.loads(pickle.dumps(value))) == float(value)
+
+
+def test_it_never_guesses():
+    with pytest.raises(LimitError, match="too wide"):
+        float(Enclosure(Fraction(1, 10), Fraction(2, 10), 1, "given"))
+
+
+def test_json_ends_are_rounded_outward():
+    document = LAW.cdf(X, digits=8).to_dict()
+    assert Fraction(document["lower"]) < TRUTH < Fraction(document["upper"])
+
+
+def test_precision_of_the_caller_is_kept_and_ignored():
+    expected = str(UniformKS(300).cdf("0.07", 40))
+    with flint.ctx.workprec(7), mpmath.workprec(9):
+        assert str(UniformKS(300).cdf("0.07", 40)) == expected
+        UniformKS(10).evaluate("0.3", "steck", "mpmath:200")
+        assert (flint.ctx.prec, mpmath.mp.prec) == (7, 9)
+
+
+def test_threads():
+    def work(digits):
+        return str(LAW.ppf("0.9", digits)), str(ExponentialKS(6).sf("0.3", digits))
+
+    sizes, before = [5, 200, 20, 90] * 4, flint.ctx.prec
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(work, sizes)) == list(map(work, sizes))
+    assert flint.ctx.prec == before
