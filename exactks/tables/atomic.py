@@ -1,6 +1,7 @@
 """Writing a file so that it is either the old one or the whole new one."""
 
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Iterable
@@ -10,8 +11,9 @@ from exactks.arithmetic.errors import InputError
 
 
 def is_stream(path: Path) -> bool:
-    """Whether ``path`` is a pipe or a device, which can be written to but not replaced."""
-    return path.exists() and not (path.is_file() or path.is_dir())
+    """Whether ``path`` is a pipe, a device or an open descriptor: none may be replaced."""
+    descriptor = re.fullmatch(r"/dev/std(out|err)|/(dev|proc/\w+)/fd/\d+", os.path.abspath(path))
+    return path.exists() and bool(descriptor or not (path.is_file() or path.is_dir()))
 
 
 def check_writable(path: Path) -> None:
@@ -36,7 +38,7 @@ def write_atomically(path: Path, pieces: Iterable[str]) -> None:
     """Write ``pieces`` as UTF-8. An existing file keeps its permissions, and a link its target."""
     check_writable(path)
     if is_stream(path):
-        with path.open("w", encoding="utf-8", newline="") as stream:
+        with path.open("a", encoding="utf-8", newline="") as stream:
             stream.writelines(pieces)
         return
     target = Path(os.path.realpath(path))

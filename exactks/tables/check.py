@@ -19,8 +19,9 @@ from exactks.tables.proof import Proof, Value, cell_value, naming, proof_of
 from exactks.tables.reader import is_infinite
 from exactks.tables.recipe import Recipe
 from exactks.tables.report import CheckedCell, TableCheck
+from exactks.tables.spread import map_cells
 from exactks.tables.stored import read_cells
-from exactks.tables.workers import map_tasks, worker_count
+from exactks.tables.workers import worker_count
 
 
 def _claim(entry: Entry) -> Value | None:
@@ -134,7 +135,7 @@ def check_table(
     and the law's ``options``; each of its cells is held to the decimals that it shows.
     ``delimiter``, ``decimal``, ``encoding`` and ``sheet`` are needed only when a message asks.
     """
-    workers = worker_count(workers)
+    workers = None if workers is None else worker_count(workers)
     listing, heading = read_cells(
         file, delimiter=delimiter, decimal=decimal, encoding=encoding, sheet=sheet
     )
@@ -156,7 +157,7 @@ def check_table(
     _refuse_early(name, recipe, tasks)
     cells = []
     job = partial(_check_cell, name, recipe)
-    results = map_tasks(job, tasks, workers=workers, scheduler=scheduler, description="Cells")
+    results = map_cells(job, tasks, len(tasks), workers, scheduler)
     for (cell, short), (entry, choices) in zip(results, tasks, strict=True):
         cells.append(cell)
         if short:

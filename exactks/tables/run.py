@@ -16,7 +16,8 @@ from exactks.tables.grid import Size
 from exactks.tables.plan import Cell, Plan
 from exactks.tables.proof import naming, proof_of
 from exactks.tables.recipe import Recipe
-from exactks.tables.workers import map_tasks, worker_count
+from exactks.tables.spread import map_cells
+from exactks.tables.workers import worker_count
 
 
 def compute_cell(recipe: Recipe, place: tuple[Size, str]) -> Cell:
@@ -37,7 +38,7 @@ def finished_cells(
     scheduler: str | None,
 ) -> Iterator[Checkpoint]:
     """Every cell of ``plan``, on disk while the block lasts, with ``output`` already written."""
-    workers = worker_count(workers)
+    workers = None if workers is None else worker_count(workers)
     if output is not None:
         check_writable(output)
         if checkpoint is None and not is_stream(output):
@@ -50,14 +51,8 @@ def finished_cells(
         if cells.done:
             message = f"resuming from {checkpoint}: {cells.done:,} of {total:,} cells are done"
             warnings.warn(message, stacklevel=4)
-        results = map_tasks(
-            partial(compute_cell, plan.recipe),
-            islice(plan.places(), cells.done, None),
-            workers=workers,
-            scheduler=scheduler,
-            description="Cells",
-            total=total - cells.done,
-        )
+        job, rest = partial(compute_cell, plan.recipe), islice(plan.places(), cells.done, None)
+        results = map_cells(job, rest, total - cells.done, workers, scheduler)
         with closing(results):
             for cell in results:
                 cells.add(cell)

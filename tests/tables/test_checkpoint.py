@@ -109,3 +109,11 @@ def test_links_and_permissions_survive(tmp_path):
     write_atomically(link, ["new"])
     assert link.is_symlink()
     assert (target.read_text(), target.stat().st_mode & 0o777) == ("new", 0o640)
+
+
+@posix
+def test_a_redirected_descriptor_is_written_to_and_not_replaced(tmp_path):
+    (log := tmp_path / "log").write_text("earlier\n")
+    with log.open("a") as stream:
+        made = table(**REQUEST, output=f"/dev/fd/{stream.fileno()}")
+    assert log.read_text() == f"earlier\n{made}\n"

@@ -1,11 +1,13 @@
 import csv
 import dataclasses
+import itertools
 import json
 import math
 import os
 import shlex
 from decimal import Decimal
 from fractions import Fraction
+from types import SimpleNamespace
 
 import pytest
 
@@ -13,6 +15,7 @@ from exactks import InputError, KolmogorovSmirnov, LimitError, UniformKS
 from exactks.arithmetic.enclosure import Bounds, Enclosure
 from exactks.cli.main import main
 from exactks.laws import NAMES, law_class, make_law
+from exactks.tables import spread
 from exactks.tables.check import check_table
 from exactks.tables.grid import Axis
 from exactks.tables.shipped import load_table
@@ -161,7 +164,7 @@ def test_bad_requests(request_, message):
 
 
 def test_limits_come_before_any_work(monkeypatch):
-    monkeypatch.setattr("exactks.tables.run.map_tasks", None)
+    monkeypatch.setattr("exactks.tables.run.map_cells", None)
     with pytest.raises(LimitError, match="limit of 1,000,000"):
         table("ks", "1:500000")
     with pytest.raises(LimitError, match="n = 1000000, p"):
@@ -197,6 +200,14 @@ def test_formats(capsys):
     [row] = csv.DictReader(line for line in lines if not line.startswith("#"))
     assert (row["n"], row["p"], row["value"]) == ("110", "0.9", "0.1150")
     assert json.loads(run(capsys, [*words, "--json"]))["cells"] == [row | {"n": 110}]
+
+
+def test_a_long_job_moves_to_other_processes(monkeypatch):
+    clock = itertools.count(step=0.3)
+    monkeypatch.setattr(spread, "time", SimpleNamespace(process_time=lambda: next(clock)))
+    monkeypatch.setattr("joblib.cpu_count", lambda: 2)
+    found = list(spread.map_cells(lambda k: (k, os.getpid()), range(6), 6, None, None))
+    assert [(k, pid == os.getpid()) for k, pid in found] == [(k, k < 2) for k in range(6)]
 
 
 def test_a_dask_cluster_gives_the_same_bytes(capsys):
