@@ -64,7 +64,7 @@ def command(replicates, workers):
     words = [sys.executable, "-c", "from exactks.cli.main import main; main()", "test", str(SAMPLE)]
     words += ["--family=inverse-gaussian", f"--replicates={replicates}", f"--workers={workers}"]
     start, peak = time.perf_counter(), 0
-    child = psutil.Popen([*words, "--json"], stdout=subprocess.PIPE)
+    child = psutil.Popen([*words, "--json"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
     while child.poll() is None:
         with contextlib.suppress(psutil.Error):
             peak = max(peak, sum(p.memory_info().rss for p in [child, *child.children(True)]))

@@ -28,7 +28,7 @@ def _series(
 
 
 def cramer_von_mises(x: arb, density: bool = False, most_terms: int | None = None) -> arb:
-    """a1 (1952): sum of c_j sqrt(4j + 1) exp(-y) K_1/4(y) / (pi sqrt x), y = (4j + 1)^2 / (16 x)."""
+    """a1 (1952): sum c_j sqrt(4j + 1) exp(-y) K_1/4(y) / (pi sqrt x), y = (4j + 1)^2 / (16 x)."""
 
     def term(j: int) -> arb:
         y = (4 * j + 1) ** 2 / (16 * x)
@@ -61,7 +61,7 @@ def _inner_sums(x: arb, t: arb) -> list[arb]:
 
 
 def anderson_darling(x: arb, density: bool = False, most_terms: int | None = None) -> arb:
-    """a2 (1954): sqrt(2 pi)/x times the sum of (-1)^j c_j (4j + 1) G(x, (4j + 1)^2 pi^2 / (8 x))."""
+    """a2 (1954): sqrt(2 pi)/x times sum (-1)^j c_j (4j + 1) G(x, (4j + 1)^2 pi^2 / (8 x))."""
     rate = arb.pi() ** 2 / (8 * x)
 
     def term(j: int) -> arb:

@@ -6,7 +6,7 @@ from heapq import merge
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
-from exactks.arithmetic.dual import Point
+from exactks.arithmetic.dual import Point, value_of
 
 ZERO, ONE = Fraction(0), Fraction(1)
 
@@ -21,6 +21,12 @@ class Edges(NamedTuple):
     def empty(self) -> bool:
         """Whether the event has probability 0."""
         return any(low >= high for low, high in zip(self.lower, self.upper, strict=True))
+
+    @property
+    def window(self) -> float:
+        """The average number of counts that the band allows, for estimates of cost."""
+        pairs = zip(self.lower, self.upper, strict=True)
+        return max(0.0, sum(float(value_of(high)) - float(value_of(low)) for low, high in pairs))
 
 
 class Cell(NamedTuple):

@@ -47,7 +47,7 @@ class _Recursion:
         with precision(self.bits + 64):
             mass = ((-arb(top) / bottom).exp() * (self.unit << spare)).lower().floor()
             term = int(mass.mid().fmpz()) if mass.is_exact() else 0
-        masses = []
+        masses: list[int] = []
         while term >> spare or len(masses) * bottom < top:
             masses.append(term >> spare)
             term = term * top // (bottom * len(masses))

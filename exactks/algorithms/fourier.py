@@ -1,9 +1,9 @@
 """Exponential data with unknown scale, by the Fourier inversion of Durbin (1975).
 
 P(band) = g(n) / gamma_n(n), where g is the density of the sum of n unit exponentials restricted to
-the band. The trapezoid rule with step 2 pi / period gives g(n) + g(n +- period) + ...; the excess is
-the aliasing (E2). The nodes that are left out are the truncation (E6). Both are added to the ball.
-docs/bounds-exponential.md has the proofs.
+the band. The trapezoid rule with step 2 pi / period gives g(n) + g(n +- period) + ...; the excess
+is the aliasing (E2). The nodes that are left out are the truncation (E6). Both are added to the
+ball. docs/bounds-exponential.md has the proofs.
 """
 
 import math
@@ -96,8 +96,7 @@ def probability(
     if nodes is None:
         guess = min(rough_size(n, bits)[1], 10**9)
         nodes = _least(lambda k: bound(k) * (k // 4 + 1) < goal, guess, 10**12)
-        window = sum(cell.most - cell.least for cell in decay.cells) / len(decay.cells)
-        seconds = nodes * node_seconds(n, window, bits) * (2.5 if derivative else 1)
+        seconds = nodes * node_seconds(n, edges.window, bits) * (2.5 if derivative else 1)
         require(seconds, f"Fourier inversion at n = {n} with {nodes:,} nodes")
 
     far = _least(lambda k: decay.beyond(k * step) * scale / step < goal, nodes, 10**200)

@@ -23,7 +23,7 @@ _OVER_E = Fraction(27182818285, 10**10)
 
 
 def _steck_factors(k: int, high: list[Any], low: list[Any]) -> Iterator[tuple[int, Any, int]]:
-    """(r, factor, weight): the monomials by which the minor of order k - r enters that of order k."""
+    """(r, factor, weight): the monomials by which minor k - r enters minor k."""
     for r in range(1, k + 1):
         if low[k - r] >= high[k - 1]:
             break
@@ -35,7 +35,7 @@ def _steck_factors(k: int, high: list[Any], low: list[Any]) -> Iterator[tuple[in
 def _first_failure_factors(
     k: int, high: list[Any], low: list[Any]
 ) -> Iterator[tuple[int, Any, int]]:
-    """The same with no lower edges: one, less the chance that point k - r + 1 is the first to fail."""
+    """The same with no lower edges: 1, less the chance that point k - r + 1 fails first."""
     for r in range(1, k + 1):
         if low[k - r] != 0:
             yield r, low[k - r] ** r, -comb(k, r)

@@ -31,6 +31,11 @@ def log2(value: Fraction) -> float:
     return math.log2(abs(value.numerator)) - math.log2(value.denominator)
 
 
+def clamped(x: Fraction, least: float = 1e-100) -> float:
+    """x as a positive float that is safe to square and to divide by, for estimates."""
+    return 1e100 if x > 1e100 else max(float(x), least) if x > 0 else least
+
+
 def significant(
     value: Fraction, digits: int, direction: Direction = "nearest", base: int = 10
 ) -> tuple[int, int]:

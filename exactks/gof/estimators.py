@@ -24,7 +24,7 @@ def _mean(x: Array) -> Array:
 
 def _positive_root(start: Array, step: Callable[[Array], Array]) -> Array:
     """Newton's iteration, kept positive. NaN where it does not settle."""
-    value = start
+    value = np.where(start > 0, start, np.nan)  # zeta(2, a) takes -a steps for a negative a
     for _ in range(_STEPS):
         change = step(value)
         value = np.clip(value - change, value / 4, value * 4)
@@ -127,7 +127,8 @@ def _gamma_from_logs(logs: Array, shape: Any, log_scale: Any) -> tuple[Any, Any]
         target = centre - log_scale
         start = np.where(target > -2.2, np.exp(target) + 0.5, -1 / (target - digamma(1)))
         return _positive_root(start, lambda a: (digamma(a) - target) / zeta(2, a)), log_scale
-    gap = np.log1p(_mean(np.expm1(logs - centre)))  # log of the mean less the mean of the logs
+    spread = logs - centre
+    gap = np.log1p(_mean(np.expm1(spread))) - _mean(spread)  # log of the mean less mean of the logs
     if shape is None:
         start = (3 - gap + np.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
 

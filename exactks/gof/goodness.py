@@ -40,6 +40,8 @@ def _reduce(sample: Sample, null: Any, params: Any, estimator: Any, truncated: s
     in_scipy = isinstance(null, stats.rv_continuous | stats.rv_discrete) or is_frozen(null)
     if not in_scipy and (callable(null) or hasattr(null, "cdf")):
         _refuse({"params": params, "an estimator": estimator}, "a null that is given by its cdf")
+        if any("Discrete" in kind.__name__ for kind in type(null).__mro__):
+            raise InputError(f"{null} is discrete; these tests need a continuous distribution")
         cdf = getattr(null, "cdf", null)
         return from_truncated(sample, cdf, truncated) if truncated else from_cdf(sample, cdf)
     model = make_model(null, params, estimator)

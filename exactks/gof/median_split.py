@@ -2,13 +2,13 @@
 
 import math
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from scipy.stats import kstwo
 
-from exactks.arithmetic.enclosure import Bounds, Enclosure, bits_for, certify
+from exactks.arithmetic.enclosure import Bounds, Enclosure, certify
 from exactks.gof.case import Case, differences
 from exactks.gof.results import Result, proven
 from exactks.gof.statistics import Array
@@ -25,18 +25,11 @@ def halves(points: Any) -> tuple[list[Any], list[Any]]:
     return [2 * u for u in points if 2 * u <= 1], [2 * u - 1 for u in points if 2 * u > 1]
 
 
-def _either(tests: list[tuple[Any, Fraction]], digits: int) -> Enclosure:
+def _either(tests: list[tuple[Any, Fraction]], bits: int, insist: bool) -> Bounds:
     """1 - (1 - p)^2 for the least p-value p: the least alpha at which the whole test rejects."""
-
-    def refine(bits: int, insist: bool) -> Bounds:
-        places = digits + max(0, math.ceil((bits - bits_for(digits)) * 0.302)) + 1
-        found = [law.pvalue(distance, digits=places) for law, distance in tests]
-        low, high = min(p.lower for p in found), min(p.upper for p in found)
-        return Bounds(
-            low * (2 - low), high * (2 - high) if high < 1 else Fraction(1), "median-split"
-        )
-
-    return certify(refine, digits)
+    found = [law.pvalue(distance, digits=math.ceil(bits * 0.302)) for law, distance in tests]
+    low, high = min(p.lower for p in found), min(1, *(p.upper for p in found))
+    return Bounds(low * (2 - low), Fraction(high * (2 - high)), "median-split")
 
 
 def median_split(case: Case, alpha: Fraction, digits: int) -> list[Result]:
@@ -58,7 +51,8 @@ def median_split(case: Case, alpha: Fraction, digits: int) -> list[Result]:
         result = proven(name, distance, p, len(half), Fraction(level), case.conditional)
         results.append(result)
     least = min(result.pvalue for result in results)
-    whole = proven("median-split", least, _either(tests, digits), case.n, alpha, case.conditional)
+    p = certify(partial(_either, tests), digits)
+    whole = proven("median-split", least, p, case.n, alpha, case.conditional)
     return [*results, whole]
 
 

@@ -72,7 +72,7 @@ class Model:
     def seconds(self, n: int) -> float:
         """The rough cost of one replicate, from benchmarks/simulation.py --families."""
         if self.one_by_one:
-            return 2e-4 + 2e-7 * n if self.estimator else 1e-2 + 2e-5 * n
+            return 2e-4 + 2e-7 * n if self.estimator else 3e-2 + 2e-5 * n
         slow = 2 if self.free and self.family.solve is generalised_normal else len(self.searched)
         return (n + 10) * (1.5e-7, 2e-6, 5e-6)[slow]
 
@@ -159,8 +159,8 @@ def _value(value: Any, name: str) -> Fraction | float | None:
     if infinity_sign(value) and name not in ("loc", "scale", "lower", "upper"):
         return infinity_sign(value) * np.inf  # a shape, such as an end of SciPy's truncnorm
     number = exact_number(value, f"the parameter {name}")
-    if abs(number) > 1e308:
-        raise InputError(f"the parameter {name} = {brief(value)} is too large for a float")
+    if abs(number) > 1e300:
+        raise InputError(f"the parameter {name} = {brief(value)} is past the range (1e300)")
     return number
 
 

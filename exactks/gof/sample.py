@@ -14,6 +14,9 @@ from exactks.arithmetic.inputs import brief, exact_number
 from exactks.gof.statistics import Array
 from exactks.tables.reader import is_missing
 
+LARGEST = 1e300
+"""Leaves room for differences of values, and for draws from a fitted law."""
+
 
 @dataclass(frozen=True, eq=False)
 class Sample:
@@ -52,9 +55,9 @@ def make_sample(
     values = (
         given.astype(float) if isinstance(given, np.ndarray) else np.array([*map(_float, given)])
     )
-    for at in np.flatnonzero(np.isinf(values))[:1]:
+    for at in np.flatnonzero(np.abs(values) > LARGEST)[:1]:
         raise InputError(
-            f"{source}, {unit} {places[at]}: the value is infinite or past the range of a float"
+            f"{source}, {unit} {places[at]}: the value is infinite or past the range (1e300)"
         )
     order = np.argsort(values, kind="stable")
     given = given[order] if isinstance(given, np.ndarray) else [given[at] for at in order]

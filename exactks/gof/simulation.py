@@ -114,7 +114,8 @@ def _enough(accuracy: float) -> int:
 
 
 def _draw(distribution: Any, parameters: Any, rng: np.random.Generator, shape: Any) -> Array:
-    return distribution.rvs(size=shape, random_state=rng, **parameters)
+    with np.errstate(all="ignore"):  # an overflow shows as a failed fit
+        return distribution.rvs(size=shape, random_state=rng, **parameters)
 
 
 def sampler(distribution: Any, parameters: Mapping[str, float]) -> Sampler:

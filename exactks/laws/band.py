@@ -66,7 +66,7 @@ class Band(Engine):
         self._edges = normal_edges([low for low, _ in lows], [high for _, high in highs])
         self._slack = 2 * self.n * max(high - low for low, high in lows + highs)
         self._empty = self._edges.empty
-        self._window = sum(float(value_of(b - a)) for a, b in zip(*self._edges, strict=True))
+        self._window = self._edges.window
 
     def __repr__(self) -> str:
         return f"Band of {self.n} points"

@@ -100,7 +100,7 @@ class Engine:
         self, function: Function, x: Fraction, bits: int, method: str | None = None
     ) -> list[tuple[float, str, int]]:
         """(seconds, method, bits to ask of it), the quickest first."""
-        small = {tail: self._smallness(x, tail) for tail in ("cdf", "sf")}  # type: ignore[arg-type]
+        small = {tail: self._smallness(x, tail) for tail in ("cdf", "sf")}
         offers = []
         for name in [method] if method else self._methods:
             way = self._methods[name]

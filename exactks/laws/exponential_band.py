@@ -66,13 +66,13 @@ def _edges(law: "ExponentialBandLaw", x: Point) -> Edges:
 
 @lru_cache(maxsize=16)
 def _sum_steps(law: "ExponentialBandLaw", x: Fraction) -> float:
-    """About how many terms the merged sum handles: a fit to counts for n <= 20, or a short trial."""
+    """About how many terms the merged sum takes: a fit to counts for n <= 20, or a short trial."""
     edges, n = _edges(law, x), law.n
     lows, highs = (len({edge for edge in side if 0 < edge < 1}) for side in edges)
     active = max(lows, highs)
     steps = min(math.log(max(n - active, 1) * 2) + active * math.log(2), n * math.log(2))
     if lows and highs:
-        window = sum(float(b - a) for a, b in zip(*edges, strict=True)) / n / 2
+        window = edges.window / n / 2
         steps += max(0.0, 0.8 * n * (0.3 - window))
     if steps > math.log(20 * _FEW_STEPS) and n <= 300 and merged_sum.terms(edges, _FEW_STEPS):
         return _FEW_STEPS
@@ -157,7 +157,7 @@ class ExponentialBandLaw(Law):
         def fourier_seconds(x: Fraction, bits: int) -> float:
             if n < 4 or bits > fourier.MOST_BITS:
                 return math.inf
-            window = sum(float(b - a) for a, b in zip(*self._edges(x), strict=True))
+            window = self._edges(x).window
             return 0.03 + fourier.rough_size(n, bits)[1] * fourier.node_seconds(n, window, bits)
 
         def by_fourier(x: Point, system: Balls) -> Any:

@@ -14,7 +14,7 @@ from exactks.arithmetic.inputs import (
     probability,
     whole_number,
 )
-from exactks.arithmetic.rounding import log2, simplest_between
+from exactks.arithmetic.rounding import clamped, log2, simplest_between
 from exactks.laws.engine import EXACT_BITS, Engine, Function, Tail
 from exactks.laws.quantile import Search
 
@@ -75,7 +75,7 @@ class Law(Engine):
         return None
 
     def _smallness(self, x: Fraction, tail: Tail) -> float:
-        return max(0.0, self._rough(float(min(max(x, 1e-300), 1e100)), tail) / math.log(2))
+        return max(0.0, self._rough(clamped(x, 1e-300), tail) / math.log(2))
 
     def _guess(self, p: Fraction, tail: Tail) -> tuple[Fraction, float]:
         """About where a tail of at most 1/2 equals p, and d log(tail) / dx there. Unproven."""

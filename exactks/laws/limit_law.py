@@ -14,7 +14,8 @@ from exactks.arithmetic.errors import LimitError
 from exactks.arithmetic.systems import Balls
 from exactks.laws.engine import Method, step_seconds
 from exactks.laws.law import Law, exact_ends, sample_size
-from exactks.laws.limit_methods import clamped, exponent_guard
+from exactks.laws.limit_methods import exponent_guard
+from exactks.arithmetic.rounding import clamped
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,9 @@ from fractions import Fraction
 from typing import Any
 
 from exactks.arithmetic.dual import Dual, Point
-from exactks.arithmetic.rounding import log2
+from exactks.arithmetic.rounding import clamped, log2
 from exactks.arithmetic.systems import Balls
 from exactks.laws.engine import Method, Tail, step_seconds
-
-
-def clamped(x: Fraction) -> float:
-    """x as a float that is safe to square and to divide by, for estimates."""
-    return float(min(max(x, 1e-100), 1e100))
 
 
 def exponent_guard(x: Fraction) -> float:

@@ -9,11 +9,10 @@ from exactks.algorithms import zhang_edges
 from exactks.algorithms.edges import ONE, Edges
 from exactks.arithmetic.dual import Point, value_of
 from exactks.arithmetic.errors import InputError, LimitError
-from exactks.arithmetic.rounding import log2
+from exactks.arithmetic.rounding import clamped, log2
 from exactks.laws.band_methods import band_methods
 from exactks.laws.engine import Function, Method, Tail
 from exactks.laws.law import Law, exact_ends, sample_size
-from exactks.laws.limit_methods import clamped
 
 
 @dataclass(frozen=True)

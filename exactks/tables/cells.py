@@ -21,6 +21,7 @@ class Number:
 
 
 _PLAIN = re.compile(r"[+-]?(?=\.?\d)\d*(?:\.(\d*))?(?:[eE]([+-]?\d{1,30}))?", re.ASCII)
+_POINTED = re.compile(r"-?(0\.\d+|\d+\.(\d\d?|\d{4,}))", re.ASCII)
 _OTHER = re.compile(
     r"[+-]?(0x(?=\.?[\da-f])[\da-f]*\.?[\da-f]*(p[+-]?\d+)?|\d+/\d+)", re.ASCII | re.IGNORECASE
 )
@@ -59,6 +60,8 @@ def spellings(text: str) -> dict[str, str]:
     >>> spellings("0,25"), spellings("1,250"), spellings("one")
     ({',': '0.25'}, {'.': '1250', ',': '1.250'}, {})
     """
+    if _POINTED.fullmatch(text):  # a short cut for the usual case
+        return {".": text}
     if not text.isascii():
         text = text.translate(_TYPOGRAPHY)
     text = text.removeprefix("'")

@@ -25,7 +25,7 @@ _DECIMALS = {"point": ".", "comma": ","}
 _COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?]|\d*[,;\t|]\s*[^\s,;|])")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Row:
     """The trimmed cells of one line, without the empty ones at its end."""
 
@@ -96,8 +96,8 @@ class Sheet:
         found = spellings(text)
         if self.decimal in found:
             return found[self.decimal]
-        if not self.decimal and len(set(found.values())) == 1:
-            return next(iter(found.values()))
+        if not self.decimal and len(readings := set(found.values())) == 1:
+            return readings.pop()
         if not self.decimal and found and (mark := self._mark_for(text)):
             return found[mark]
         if not text:
@@ -179,7 +179,7 @@ def read_sheet(
             empty_cells.append(line)
         while cells and not cells[-1]:
             cells.pop()
-        if cells and _COMMENT.match("\t".join(cells)):
+        if cells and cells[0].startswith("#") and _COMMENT.match("\t".join(cells)):
             comments.append(" ".join(cells)[1:].rstrip(",;\t").strip())
         elif cells:
             rows.append(Row(line, tuple(cells)))

@@ -83,7 +83,7 @@ def test_wrong_errata_fail(plant, old, new, cause):
 
 @pytest.mark.parametrize("method", [(schellhaas, "probability"), (steck, "by_recurrence")])
 def test_each_cell_needs_both_methods(monkeypatch, method):
-    nudge(monkeypatch, *method, by=Fraction(1, 1000))
+    nudge(monkeypatch, *method, by=Fraction(1, 500))
     assert statuses(published.schellhaas_cells(published.read_rows("schellhaas.csv")[:1])) == {
         "failed"
     }

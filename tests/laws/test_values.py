@@ -135,7 +135,7 @@ def test_values_on_a_rounding_boundary_go_to_even():
         "0.07",
         "0.08",
     ]
-    assert str(ExponentialKS(2, "less").pdf("0.36", 4)) == "1.562"  # 1 / (1 - x) = 1.5625
+    assert str(ExponentialKS(2, "less").pdf("0.6", 1)) == "2"  # 1 / (1 - x) = 2.5
 
 
 def test_density_at_a_knot_is_from_the_right():
