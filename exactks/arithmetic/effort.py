@@ -48,16 +48,20 @@ def allowed_seconds() -> float:
     return _seconds.get() or _read_seconds(os.environ.get(name) or DEFAULT_SECONDS, name)
 
 
+def too_slow(seconds: float, work: str, advice: str = "") -> LimitError:
+    """The refusal of ``work``, which is estimated to take ``seconds``."""
+    estimate = f"about {seconds:.2g} s" if seconds < 1e12 else "more than 1e12 s"
+    return LimitError(
+        f"{work} would take {estimate}, over the limit of {allowed_seconds():g} s. {advice}"
+        f"{' ' if advice else ''}To lift the limit use --max-seconds, "
+        "exactks.time_limit(seconds) or EXACTKS_MAX_SECONDS."
+    )
+
+
 def require(seconds: float, work: str, advice: str = "") -> None:
     """Refuse ``work`` before it starts if its estimated ``seconds`` are over the limit."""
-    limit = allowed_seconds()
-    if seconds > limit:
-        estimate = f"about {seconds:.2g} s" if seconds < 1e12 else "more than 1e12 s"
-        raise LimitError(
-            f"{work} would take {estimate}, over the limit of {limit:g} s. {advice}"
-            f"{' ' if advice else ''}To lift the limit use --max-seconds, "
-            "exactks.time_limit(seconds) or EXACTKS_MAX_SECONDS."
-        )
+    if seconds > allowed_seconds():
+        raise too_slow(seconds, work, advice)
 
 
 @contextmanager

@@ -57,9 +57,9 @@ def settle(bounds: Bounds, refine: Refiner, bits: int, read: Callable[[Fraction]
     return bounds
 
 
-def sign(value: Fraction) -> int:
-    """-1, 0 or 1."""
-    return (value > 0) - (value < 0)
+def sign(value: Fraction, point: Fraction | int = 0) -> int:
+    """The sign of ``value - point``, without the gcd that a subtraction of long fractions costs."""
+    return (value > point) - (value < point)
 
 
 def _nearest_double(value: Fraction) -> float:
@@ -177,7 +177,7 @@ class Enclosure:
         if infinite := infinity_sign(number):
             return 0 if infinite > 0 and self.lower == math.inf else -infinite
         point = exact_number(number, "the number compared with")
-        return self._read(lambda value: (value > point) - (value < point))
+        return self._read(lambda value: sign(value, point))
 
     def __lt__(self, number: Any) -> bool:
         return self.compare(number) < 0

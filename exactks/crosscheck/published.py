@@ -91,7 +91,8 @@ def schellhaas_remark() -> list[Check]:
 
 def _pair_table(d: str) -> dict[tuple[str, str], list[str]]:
     """Table 4.2 in full: both ends of each cell's enclosure, rounded to four decimals."""
-    system, cells = Balls(80, 40), {}
+    system = Balls(80, 40)
+    cells: dict[tuple[str, str], arb] = {}
     with system.active():
         events = Events(ExponentialKS(7)._edges(Fraction(d)), system)
         for column in ("BB", "BU", "UB", "UU"):

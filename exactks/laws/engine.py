@@ -11,7 +11,7 @@ from flint import arb
 
 from exactks.arithmetic import balls
 from exactks.arithmetic.dual import Dual, Point, slope_of
-from exactks.arithmetic.effort import allowed_seconds, require
+from exactks.arithmetic.effort import allowed_seconds, require, too_slow
 from exactks.arithmetic.enclosure import Bounds
 from exactks.arithmetic.errors import InputError, LimitError
 from exactks.arithmetic.inputs import brief
@@ -97,7 +97,7 @@ class Engine:
             )
 
     def _offers(
-        self, function: Function, x: Fraction, bits: int, method: str | None = None
+        self, function: Function, x: Fraction, bits: int, method: str | None = None, extra: int = 0
     ) -> list[tuple[float, str, int]]:
         """(seconds, method, bits to ask of it), the quickest first."""
         small = {tail: self._smallness(x, tail) for tail in ("cdf", "sf")}
@@ -108,7 +108,7 @@ class Engine:
                 asked = bits + 8 + max(small.values()) - (0 if way.absolute else small[way.gives])
             else:
                 asked = bits + small[function] - (0 if way.absolute else small[way.gives])
-            needed = int(max(asked, 16))
+            needed = int(max(asked, 16)) + extra
             if function == "pdf" and not way.differentiates:
                 able = method or type(self)._curvature is not Engine._curvature
                 seconds = 3 * way.cost(x, needed + bits + 120) if able else math.inf
@@ -118,14 +118,20 @@ class Engine:
         return sorted(offers)
 
     def _afford(
-        self, function: Function, x: Fraction, bits: int, method: str | None, calls: int = 1
+        self,
+        function: Function,
+        x: Fraction,
+        bits: int,
+        method: str | None,
+        calls: int = 1,
+        extra: int = 0,
     ) -> tuple[str, int]:
         """The quickest method and the bits to ask of it, or a refusal that says what can be had."""
-        seconds, name, needed = self._offers(function, x, bits, method)[0]
+        seconds, name, needed = self._offers(function, x, bits, method, extra)[0]
         if calls * seconds <= allowed_seconds() and seconds < math.inf:
             return name, needed
-        best = self._offers(function, x, bits)[0]
-        few = self._offers(function, x, 32, method)[0]
+        best = self._offers(function, x, bits, None, extra)[0]
+        few = self._offers(function, x, 32, method, extra)[0]
         advice = ""
         if calls * best[0] <= allowed_seconds() and best[0] < math.inf:
             advice = f"The method {best[1]} can do it."
@@ -134,8 +140,11 @@ class Engine:
         work = f"{self!r} by {name} to {max(1, round((bits - 12) * 0.301))} digits"
         if seconds == math.inf:
             raise LimitError(f"{work} is outside that method's range at this argument. {advice}")
-        require(calls * seconds, work, advice)
-        raise AssertionError("unreachable")
+        raise too_slow(calls * seconds, work, f"{advice} {self._way_out()}".strip())
+
+    def _way_out(self) -> str:
+        """What else a refusal can offer."""
+        return ""
 
     def _run(
         self,
@@ -189,7 +198,7 @@ class Engine:
             return exact
         extra = failures = 0
         while True:
-            name, needed = self._afford(function, x, bits + extra, method)
+            name, needed = self._afford(function, x, bits, method, extra=extra)
             way = self._methods[name]
             if function == "pdf" and not way.differentiates:
                 return self._difference_quotient(x, method, bits)

@@ -11,7 +11,7 @@ from exactks.algorithms.edges import ONE, ZERO
 from exactks.arithmetic import balls
 from exactks.arithmetic.effort import require
 from exactks.arithmetic.enclosure import DEFAULT_DIGITS, Bounds, Enclosure, certify
-from exactks.arithmetic.errors import InputError, LimitError
+from exactks.arithmetic.errors import InputError
 from exactks.arithmetic.inputs import exact_number, one_of, whole_number
 from exactks.arithmetic.systems import Balls
 from exactks.laws.engine import Function, Method, Tail, step_seconds
@@ -86,14 +86,8 @@ class ExponentialKS(ExponentialBandLaw):
                 return Fraction(x), slope
         return guess, slope
 
-    def _afford(
-        self, function: Function, x: Fraction, bits: int, method: str | None, calls: int = 1
-    ) -> tuple[str, int]:
-        try:
-            return super()._afford(function, x, bits, method, calls)
-        except LimitError as error:
-            quick = "The arithmetic binary64 gives a quick value with no guarantee."
-            raise LimitError(f"{error} {quick}" if self.n > 20 else str(error)) from None
+    def _way_out(self) -> str:
+        return "The arithmetic binary64 gives a quick cdf or sf with no guarantee."
 
     # The quick evaluation.
 

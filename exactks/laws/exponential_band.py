@@ -121,7 +121,7 @@ class ExponentialBandLaw(Law):
         return _possible(self._edges(ZERO))
 
     def _known(self, function: Function, x: Fraction) -> Fraction | None:
-        top = settle(self._greatest(32), self._greatest, 32, lambda end: sign(end - x))
+        top = settle(self._greatest(32), self._greatest, 32, lambda end: sign(end, x))
         if x >= top.upper:
             return Fraction(function == "cdf")
         if x < 0 or not _possible(self._edges(Dual(x, ONE) if function == "pdf" else x)):

@@ -174,8 +174,8 @@ class Law(Engine):
     def _side(self, tail: Tail, x: Fraction, p: Fraction, method: str | None) -> int:
         """The proven sign of cdf(x) minus its value at the quantile."""
         refine = partial(self._bounds, tail, x, method)
-        bounds = settle(refine(24, False), refine, 24, lambda value: sign(value - p))
-        return sign(bounds.lower - p) * (1 if tail == "cdf" else -1)
+        bounds = settle(refine(24, False), refine, 24, lambda value: sign(value, p))
+        return sign(bounds.lower, p) * (1 if tail == "cdf" else -1)
 
     def _quantile(
         self, tail: Tail, p: Fraction, method: str | None, bits: int, insist: bool = False

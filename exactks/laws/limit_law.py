@@ -11,11 +11,11 @@ from flint import arb
 from exactks.algorithms import smirnov_integral
 from exactks.arithmetic.dual import Dual, Point, value_of
 from exactks.arithmetic.errors import LimitError
+from exactks.arithmetic.rounding import clamped
 from exactks.arithmetic.systems import Balls
 from exactks.laws.engine import Method, step_seconds
 from exactks.laws.law import Law, exact_ends, sample_size
 from exactks.laws.limit_methods import exponent_guard
-from exactks.arithmetic.rounding import clamped
 
 
 @dataclass(frozen=True)

@@ -55,9 +55,9 @@ class Search:
         """The proven side of the root on which x lies, and log(tail / p) if that is finite."""
         bounds = self.tail(x, self.bits + 8, False)
         bounds = settle(
-            bounds, lambda *more: self.tail(x, *more), self.bits + 8, lambda v: sign(v - self.p)
+            bounds, lambda *more: self.tail(x, *more), self.bits + 8, lambda v: sign(v, self.p)
         )
-        side = sign(bounds.lower - self.p) * (1 if self.rising else -1)
+        side = sign(bounds.lower, self.p) * (1 if self.rising else -1)
         if bounds.lower == 0 or bounds.upper == 1:
             return side, None, bounds.method
         middle = balls.ball(bounds.lower) + balls.ball(bounds.upper)
