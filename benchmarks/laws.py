@@ -15,6 +15,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
+from functools import partial
 from multiprocessing import get_context
 from typing import Any
 
@@ -230,10 +231,7 @@ def crossovers() -> Rows:
                     for k, (cost, way, _) in enumerate(law._offers(tail, x, 62))
                     if cost < 3 or not k
                 ]
-                times = [
-                    timed(lambda a=(x, 15, way), f=getattr(law, tail): f(*a))[0]
-                    for way in offers[:3]
-                ]
+                times = [timed(partial(getattr(law, tail), x, 15, way))[0] for way in offers[:3]]
                 ratios.append(times[0] / min(times))
         yield [name, len(ratios), sum(ratio == 1 for ratio in ratios), max(ratios)]
 

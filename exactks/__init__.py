@@ -23,6 +23,15 @@ _HOMES = {
     "Band": "laws.band",
     "bonferroni_bound": "algorithms.bonferroni",
     "verify": "crosscheck.verify",
+    "audit": "crosscheck.audit.run",
+    **dict.fromkeys(
+        ("Audit", "AuditPoint", "AuditFinding", "AuditSwitch"), "crosscheck.audit.results"
+    ),
+    **dict.fromkeys(("vectors", "Vectors", "Vector"), "crosscheck.vectors"),
+    **dict.fromkeys(
+        ("conditioning", "Conditioning", "ConditioningRow", "SteckCondition"),
+        "crosscheck.conditioning",
+    ),
     "InputError": "arithmetic.errors",
     "LimitError": "arithmetic.errors",
     "time_limit": "arithmetic.effort",

@@ -100,7 +100,10 @@ class Search:
                     stalls = 0
                 best = abs(points[0][0])
             if points and stalls < 3:
-                target = self._unstretch(_inverse(points, balls.ball(reach) * slope))
+                # A wild estimate could land where the tail is too small or too dear to compute.
+                radius = 1 + 4 * abs(points[0][1] - first)
+                v = _inverse(points, balls.ball(reach) * slope)
+                target = self._unstretch(v.max(first - radius).min(first + radius))
                 slack = target / 2**self.bits
                 if low - slack < target and (high is None or target < high + slack):
                     continue

@@ -163,6 +163,11 @@ def test_finite_laws_approach_their_limits(kind):
     assert gaps[0] / gaps[1] == pytest.approx(10, rel=0.05)
 
 
+def test_a_median_from_a_flat_first_guess():
+    median = ZhangK(2).isf("0.5")
+    assert ZhangK(2).cdf(median.lower) < 0.5 < ZhangK(2).cdf(median.upper)
+
+
 def test_zhang_for_one_point():
     assert float(ZhangK(1).cdf("0.7")) == pytest.approx(math.sqrt(-math.expm1(-1.4)), rel=1e-15)
     assert float(ZhangK(2).pdf("1e-20")) == ZhangK(2).pdf(0).exact
