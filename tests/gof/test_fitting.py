@@ -63,6 +63,11 @@ def test_a_cusped_generalised_normal_sits_on_the_best_point():
     assert loc == pytest.approx(best)
 
 
+def test_a_spread_lost_in_rounding_does_not_stall_the_fit():
+    x = 1e14 + np.sort(np.random.default_rng(0).random((200, 12)))
+    assert not (make_model("gamma").fit(x)["a"] < 1e20).any()
+
+
 def test_an_unbounded_likelihood_is_a_failed_fit():
     x = np.sort(stats.gamma.rvs(0.4, size=(5, 50), random_state=1))
     assert np.isnan(make_model("gamma", "loc=?").fit(x)["a"]).all()
