@@ -59,7 +59,7 @@ class ZhangK(Law):
         n = self.n
         crossings = (0.5 + 1.1 * math.log(n)) * math.sqrt(x + 0.1)  # fitted to certified values
         if tail == "sf":
-            return 2 * x if n == 1 else max(0.0, x - math.log(crossings))
+            return 2 * x if n == 1 else max(0.0, x - math.log(max(crossings, 1)))
         disjoint = n / 2 * math.log1p(2 / (n * x))
         return min(crossings * math.exp(-x) * (1 + 0.6 / x), disjoint + math.log(n))
 
