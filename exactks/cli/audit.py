@@ -50,7 +50,7 @@ def audit(
     m: common.SecondSize = None,
     ties: common.Ties = None,
     seed: Annotated[int, typer.Option("--seed", metavar="K", help="For the random inputs.")] = 0,
-    seconds: _Seconds = 30,
+    seconds: _Seconds = 25,
     format: Annotated[str, typer.Option(metavar="KIND", help="text, markdown or json.")] = "text",
     plot: _Plot = None,
     json: common.Json = False,

@@ -12,13 +12,14 @@ from exactks.arithmetic.inputs import brief, probability, whole_number
 from exactks.arithmetic.rounding import log2
 from exactks.arithmetic.systems import system_named
 from exactks.crosscheck.audit.family import Family, size_for_json
+from exactks.crosscheck.audit.truth import estimate
 from exactks.crosscheck.conditioning_cells import Quantile
 from exactks.crosscheck.conditioning_measures import cancellation, steck_conditions
 from exactks.tables.grid import Axis
 
 ARITHMETICS = ("binary64", "mpmath:64")
-_SIZES = (5, 10, 15, 20, 30, 40, 50, 60, 70, 80, 90, 100)
-_DEFAULT_SECONDS = 0.25  # a default size is dropped where one value by a method costs more
+_SIZES = (4, 6, 8, 10, 14, 20, 40, 60, 70, 80, 90, 100)
+_DEFAULT_SECONDS = 0.4  # a default size is dropped where one value by a method costs more
 _MOST_DECIMALS = 100
 
 
@@ -119,7 +120,7 @@ def _float_methods(law: Any) -> list[str]:
 
 
 def _seconds(law: Any, p: Fraction, method: str) -> float:
-    x = law._guess(*((p, "cdf") if 2 * p <= 1 else (1 - p, "sf")))[0]
+    x = estimate(law, *((p, "cdf") if 2 * p <= 1 else (1 - p, "sf")))
     return float(law._methods[method].cost(x, 64)) * system_named("mpmath:64").slowness
 
 
@@ -138,7 +139,7 @@ def _row(quantile: Quantile, method: str, arithmetic: str, ratio: float) -> Cond
 def _bits_needed(quantile: Quantile, method: str) -> int:
     """An estimate: where the error of the cdf falls to its change up to a rounding boundary."""
     room = max(log2(quantile.margin * quantile.slope), -4.0 * quantile.digits)
-    bits = 53
+    bits = 64
     while (error := quantile.error(method, f"mpmath:{bits}")) and error > 1e3:
         bits += int(log2(error))  # errors that large have fed on each other
     return max(2, math.ceil(bits + max(log2(error or Fraction(0)), -bits) - room))
@@ -150,18 +151,18 @@ def _least_bits(quantiles: Sequence[Quantile], method: str) -> int | None:
     least = 2
     for need, k in track(needs, f"least precision for {method}"):
         for bits in range(need + 4, least - 1, -1):
-            if not quantiles[k].is_right(method, f"mpmath:{bits}"):
+            if not quantiles[k].is_bracketed(method, f"mpmath:{bits}"):
                 least = bits + 1
                 break
     for bits in range(least, least + 64):
-        if all(quantiles[k].is_right(method, f"mpmath:{bits}") for _, k in needs):
+        if all(quantiles[k].is_bracketed(method, f"mpmath:{bits}") for _, k in needs):
             return bits
     return None  # as when the cdf equals p exactly on a boundary
 
 
 def _steck(quantile: Quantile) -> list[SteckCondition]:
     law = quantile.law
-    edges = law._edges(quantile.x)
+    edges = law._edges(quantile.x) if hasattr(law, "_edges") else law._edges_at(quantile.x, 99)[0]
     if edges.empty or not edges.lower:
         return []
     return [SteckCondition(law.n, float(quantile.p), *steck_conditions(edges))]

@@ -58,6 +58,10 @@ class Quantile:
         return min(abs(self.x - self._top(cell)) for cell in (self.cell - 1, self.cell))
 
     @cached_property
+    def _errors(self) -> dict[tuple[str, str], Fraction | None]:
+        return {}
+
+    @cached_property
     def _probes(self) -> list[tuple[Fraction, Fraction]]:
         points = (self.x * (1 + Fraction(k, 30011)) for k in _PROBES)
         return [(x, self.law.cdf(x, digits=self.digits).lower) for x in points]
@@ -75,6 +79,11 @@ class Quantile:
 
     def error(self, method: str, arithmetic: str) -> Fraction | None:
         """The median error of the cdf at five points about the quantile; None on overflow."""
+        if (method, arithmetic) not in self._errors:
+            self._errors[method, arithmetic] = self._median_error(method, arithmetic)
+        return self._errors[method, arithmetic]
+
+    def _median_error(self, method: str, arithmetic: str) -> Fraction | None:
         errors = []
         for x, truth in self._probes:
             if (value := raw_cdf(self.law, x, method, arithmetic)) is None:
@@ -92,6 +101,10 @@ class Quantile:
                 return False
             quiet = quiet and _QUIET * abs(value - truth) <= high - low
         return quiet or None
+
+    def is_bracketed(self, method: str, arithmetic: str) -> bool:
+        """Whether the floats pass p between the two boundaries of the right cell."""
+        return self._verdict(method, arithmetic) is not False
 
     def bisect(self, method: str, arithmetic: str) -> int | None:
         """The cell found between 3/4 and 5/4 of the right one; None on overflow."""

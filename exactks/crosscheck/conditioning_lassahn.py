@@ -9,9 +9,8 @@ from exactks.arithmetic.effort import track
 from exactks.crosscheck.conditioning import ARITHMETICS, float_kinds
 from exactks.crosscheck.conditioning_cells import Quantile
 from exactks.crosscheck.conditioning_text import rebuilt_text
+from exactks.crosscheck.published import read_rows
 from exactks.laws.uniform import UniformKS
-from exactks.tables.location import reference_path
-from exactks.tables.reader import read_sheet
 
 _REPORTED = (
     "Schellhaas confirmed Lassahn's table for n <= 87. For n = 88..100 at p = 0.99 and 0.995 he "
@@ -84,11 +83,8 @@ class Rebuilt:
 
 def printed_cells() -> list[tuple[int, str, str]]:
     """(n, p, printed) for Table 2."""
-    header, *rows = (
-        row.cells for row in read_sheet(reference_path("published", "schellhaas_tables.csv")).rows
-    )
-    records = (dict(zip(header, cells, strict=False)) for cells in rows)
-    return sorted((int(r["n"]), r["p"], r["printed"]) for r in records if r["table"] == "2")
+    rows = (row for row in read_rows("schellhaas.csv") if row["table"] == "2")
+    return sorted((int(row["n"]), row["p"], row["printed"]) for row in rows)
 
 
 def rebuild(arithmetics: str | Iterable[str] = ARITHMETICS) -> Rebuilt:

@@ -17,7 +17,7 @@ def _table(rows: list[list[object]], *headers: str) -> str:
 
 
 def _number(value: float | None, spec: str) -> str | None:
-    return None if value is None else format(value, spec)
+    return None if value is None else format(value, spec).replace("inf", ">1e308")
 
 
 def sweep_text(sweep: "Conditioning") -> str:
@@ -43,7 +43,7 @@ def sweep_text(sweep: "Conditioning") -> str:
         summary.append([method, *firsts, sweep.least_bits.get(method)])
     if sweep.steck:
         rows: list[list[object]] = [
-            [item.n, item.p, f"{item.matrix:.1e}", f"{item.determinant:.1e}"]
+            [item.n, item.p, _number(item.matrix, ".1e"), _number(item.determinant, ".1e")]
             for item in sweep.steck
         ]
         parts.append(

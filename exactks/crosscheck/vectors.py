@@ -7,7 +7,6 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -17,6 +16,7 @@ from exactks.arithmetic.errors import InputError
 from exactks.arithmetic.inputs import one_of, whole_number
 from exactks.crosscheck.audit.family import FUNCTIONS, INVERSES, Family, describe, size_for_json
 from exactks.crosscheck.audit.inputs import hard_inputs, proven_place
+from exactks.crosscheck.audit.truth import Truth
 from exactks.laws import law_class
 from exactks.laws.law import sample_size
 from exactks.tables.atomic import write_atomically
@@ -28,7 +28,6 @@ DEFAULT_POINTS = 32
 _NAME = "exactks-vectors"
 _COLUMNS = ("function", "n", "x", "x_decimal", "double", "value")
 _SIZES = (3, 10)
-_SMALLEST_BITS = 100_000  # an input whose value is below 2 to minus this is left out
 _MEANING = (
     "x is the input and double the correctly rounded result, as hex floats (ties to even)",
     f"value is the result to {DIGITS} certified digits; x_decimal reads back as x",
@@ -99,7 +98,8 @@ class Vectors:
         name, data = read_bytes(path)
         text = decode(data, name)
         try:
-            document = json.loads(text) if text.lstrip().startswith("{") else _from_csv(text)
+            as_json = text.lstrip().startswith("{")
+            document = json.loads(text) if as_json else _from_csv(text, data.endswith(b"\n"))
             if document["format"] != _NAME or document["version"] != VERSION:
                 found = f"{document['format']} version {document['version']}"
                 raise InputError(f"it is {found}, and this release reads version {VERSION}")
@@ -111,11 +111,11 @@ class Vectors:
             raise InputError(f"{name} is not a readable file of vectors: {cause}") from None
 
 
-def _from_csv(text: str) -> dict[str, Any]:
+def _from_csv(text: str, ended: bool) -> dict[str, Any]:
     heading = dict(re.findall(r"^# ([\w-]+): (.*?)\s*$", text, re.MULTILINE))
     version, (law, *words) = int(heading[_NAME]), heading["law"].split()
     rows = list(csv.DictReader(line for line in text.splitlines() if not line.startswith("#")))
-    if version == VERSION and (len(rows) != int(heading["rows"]) or not text.endswith("\n")):
+    if version == VERSION and (len(rows) != int(heading["rows"]) or not ended):
         raise InputError(f"it should have {heading['rows']} whole rows; is it cut short?")
     options = {key[2:]: value for key, value in zip(words[::2], words[1::2], strict=True)}
     known = {"format": _NAME, "version": version, "law": law, "options": options}
@@ -130,15 +130,9 @@ def _from_cells(cells: dict[str, Any]) -> Vector:
     return Vector(function, sample_size(cells["n"]), x, double, cells["value"])
 
 
-def _printable(law: Any, function: str, x: float) -> bool:
-    if function in INVERSES or law._known("cdf", Fraction(x)) is not None:
-        return True
-    return all(law._smallness(Fraction(x), tail) < _SMALLEST_BITS for tail in ("cdf", "sf"))
-
-
 def vector(law: Any, function: str, x: float) -> Vector:
     """One row."""
-    value = getattr(law, function)(x, digits=DIGITS)
+    value = Truth(law, function).at(x, DIGITS)
     text = str(value.exact) if value.exact in (0, 1) else str(value)
     return Vector(function, law.n, x, math.inf if text == "inf" else float(value), text)
 
@@ -175,7 +169,7 @@ def vectors(
     rows = []
     for function, each in track([(name, each) for name in names for each in laws], "vectors"):
         inputs = hard_inputs(each, function, seed, proven_place)
-        chosen = islice((x for x in inputs if _printable(each, function, x)), count)
+        chosen = islice((x for x in inputs if not Truth(each, function).is_tiny(x)), count)
         rows += [vector(each, function, x) for x in sorted(chosen)]
     full = family.all_options(laws[0].n)
     sizes = ",".join(str(each.n) for each in laws)

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from functools import cache
 from typing import Any
 
@@ -11,6 +11,8 @@ from exactks.crosscheck.audit.calling import TIMEOUT, Answer, Target, ask
 from exactks.crosscheck.audit.family import Family
 from exactks.crosscheck.audit.results import AuditPoint
 from exactks.crosscheck.audit.truth import FEW_DIGITS, FULL_DIGITS, Truth
+
+_FAR = 1e3  # no sample has a larger statistic with a chance that a double could hold
 
 
 class Spent(Exception):
@@ -30,7 +32,9 @@ class Bench:
         self.slowest: dict[Any, float] = defaultdict(float)
         self.refused: Counter[Any] = Counter()
         self.stuck: set[Any] = set()
-        self.spent, self.allowed, self.cut_short = 0.0, math.inf, False
+        self.spent, self.allowed = 0.0, math.inf
+        self._far_off: deque[bool] = deque(maxlen=9)
+        self._remembers, self._asked_twice = False, set[tuple[Any, float]]()
         self._answers: dict[tuple[Any, float], Answer] = {}
         self._start, self._clock_seconds = time.monotonic(), clock_seconds
 
@@ -44,7 +48,6 @@ class Bench:
 
     def _charge(self, n: Any, seconds: float) -> None:
         if self.allowed < math.inf and self.late():
-            self.cut_short = True
             raise Spent
         if self.spent + seconds > self.allowed or n in self.stuck:
             raise Spent
@@ -54,29 +57,40 @@ class Bench:
         """The target's answer, without the truth."""
         if again or (n, x) not in self._answers:
             self._charge(n, self.target.seconds(x, self.law(n)))
-            answer = self._answers[n, x] = ask(self.target, x, self.law(n))
-            if not again:
-                self.slowest[n] = max(self.slowest[n], answer.seconds)
+            answer = ask(self.target, x, self.law(n))
+            self.slowest[n] = max(self.slowest[n], answer.seconds)
+            self._remembers |= again and answer.path != self._answers.get((n, x), answer).path
+            self._answers[n, x] = answer
             if answer.fault.startswith(TIMEOUT):
                 self.stuck.add(n)
                 self._judge(n, x, answer)
                 raise Spent
         return self._answers[n, x]
 
+    def path(self, n: Any, x: float, sure: bool = False) -> frozenset[str]:
+        """The functions entered. A first call may import or fill a cache, so a second is surer."""
+        self.answer(n, x)
+        if (sure or self._remembers) and (n, x) not in self._asked_twice:
+            self.answer(n, x, again=True)
+            self._asked_twice.add((n, x))
+        return self._answers[n, x].path
+
     def cost(self, n: Any, x: float) -> float:
         """The effort that ``point`` is expected to take."""
         return self._truth_seconds(n, x) + self.target.seconds(x, self.law(n))
 
     def _truth_seconds(self, n: Any, x: float) -> float:
-        """The truth needs many digits only if the target has been accurate at this size."""
-        errors = sorted(abs(p.ulps) for p in [*self.points[n].values()][-9:] if p.measured)
-        rough = bool(errors) and errors[len(errors) // 2] > 1e11
+        """The truth needs many digits only if the target has been accurate of late."""
+        rough = 2 * sum(self._far_off) > len(self._far_off)
         return Truth(self.law(n), self.function).seconds(x, FEW_DIGITS if rough else FULL_DIGITS)
 
     def _judge(self, n: Any, x: float, answer: Answer) -> None:
         try:
             truth = Truth(self.law(n), self.function)
-            self.points[n][x] = truth.judge(x, answer.got, answer.fault)
+            if answer.fault.startswith("LimitError") and truth.is_tiny(x):
+                raise Spent  # a target that is built on exactks, and as unwilling to go there
+            point = self.points[n][x] = truth.judge(x, answer.got, answer.fault)
+            self._far_off.append(not abs(point.relative_error) < 1e-4)
         except LimitError:
             self.refused[n] += 1
             raise Spent from None
@@ -89,5 +103,5 @@ class Bench:
         return self.points[n][x]
 
     def row(self, n: Any) -> list[AuditPoint]:
-        """The points at one size, by rising x."""
-        return [self.points[n][x] for x in sorted(self.points[n])]
+        """The points at one size that are worth a search, by rising x."""
+        return [self.points[n][x] for x in sorted(self.points[n]) if x <= _FAR]

@@ -19,7 +19,7 @@ from exactks.crosscheck.audit.truth import Truth
 
 # The smallest, round and odd ones as in tables, and ones past the usual changes of method.
 SIZES = (1, 2, 3, 4, 5, 10, 20, 33, 100, 150, 1000, 10_000, 200_000)
-_FEWEST_POINTS = 6  # at a size that the caller named
+_FEWEST_POINTS = 6  # at any size, whatever its share of the effort
 _SLOW_CALL = 4.0
 
 
@@ -45,18 +45,23 @@ def _default_sizes(bench: Bench, family: Family, seconds: float) -> list[Any]:
     return sizes
 
 
-def _grid(bench: Bench, n: Any, seed: int, seconds: float, fewest: int) -> None:
+def _grid(bench: Bench, n: Any, seed: int, seconds: float) -> None:
     """Hard inputs while the effort lasts. One that is too dear makes way for cheaper ones."""
     end, passed = bench.spent + seconds, 0
+    fair = 3 * _usual_seconds(bench, bench.law(n))
     for x in hard_inputs(bench.law(n), bench.function, seed):
+        if x in bench.points[n]:
+            continue
         with suppress(Spent, LimitError):
-            cost, needed = bench.cost(n, x), len(bench.points[n]) < fewest
-            if cost <= end - bench.spent or (needed and cost < max(seconds, 8 * bench.spent + 1)):
-                bench.allow(math.inf if needed else cost + 1)
+            cost, needed = bench.cost(n, x), len(bench.points[n]) < _FEWEST_POINTS
+            if cost <= end - bench.spent or (needed and cost <= fair):
+                bench.allow(math.inf)
                 bench.point(n, x)
             else:
                 passed += 1
-        if n in bench.stuck or (passed > 12 and len(bench.points[n]) >= fewest):
+        if n in bench.stuck or (
+            (passed > 12 or bench.late()) and len(bench.points[n]) >= _FEWEST_POINTS
+        ):
             break
 
 
@@ -98,7 +103,7 @@ def explore(
                 notes.append(f"n = {_sizes_text(planned[done:])} left out: the calls were too slow")
                 break
         share = (0.45 * seconds - bench.spent) / (len(planned) - done)
-        _grid(bench, n, seed, share, _FEWEST_POINTS if family.sizes else 2)
+        _grid(bench, n, seed, share)
         if not bench.points[n]:
             raise LimitError(f"the true values for {bench.law(n)!r} are out of reach; lower n")
         sizes.append(n)
@@ -108,7 +113,7 @@ def explore(
 
     found: list[AuditSwitch] = []
     smooth = not bench.law(sizes[0]).discrete
-    if bench.target.traced and smooth:
+    if bench.target.traced and smooth and bench.function not in INVERSES:
         found += _share_out(bench, sizes, left(0.3), "paths", lambda n: switches.by_path(bench, n))
     if not family.sizes and smooth:  # sizes that the caller did not name are not to be judged
         gaps = [(low, high) for low, high in pairwise(sizes) if high > low + 1]
@@ -117,12 +122,15 @@ def explore(
         )
     if smooth:
         found += _share_out(bench, sizes, left(0.6), "steps", lambda n: switches.by_error(bench, n))
+    for done, n in enumerate(track(sizes, "more hard inputs")):
+        if not bench.late():
+            _grid(bench, n, seed, left(0.5) / (len(sizes) - done))
     _share_out(bench, sizes, left(1), "worst errors", lambda n: close_in(bench, n, seed))
 
     if bench.stuck:
         notes.append(f"n = {_sizes_text(sorted(bench.stuck))} given up after a call that hung")
     if bench.refused:
         notes.append(f"{bench.refused.total()} inputs left out: the truth there is past a limit")
-    if bench.cut_short:
-        notes.append("the clock cut the search short, so another run may differ; raise --seconds")
+    if bench.late():
+        notes.append("the clock cut the audit short, so another run may differ; raise --seconds")
     return _distinct(found), notes

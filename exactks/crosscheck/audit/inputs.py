@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import zip_longest
 from typing import Any
 
-from exactks.arithmetic.errors import LimitError
+from exactks.arithmetic.errors import InputError, LimitError
 from exactks.crosscheck.audit.family import INVERSES
 from exactks.crosscheck.audit.truth import Truth, estimate
 
@@ -46,15 +46,21 @@ def around(point: Fraction | float) -> list[float]:
 
 
 def proven_place(law: Any, level: Fraction, tail: str) -> float:
-    """The quantile to eight digits, and so the same float on every machine."""
-    return float(str((law.ppf if tail == "cdf" else law.isf)(level, digits=8)))
+    """The quantile, correctly rounded, and so the same float on every machine.
+
+    Eight digits will do, except on a lattice and close to an end of the support.
+    """
+    quantile = (law.ppf if tail == "cdf" else law.isf)(level, digits=8)
+    x = float(str(quantile))
+    close = any(end and abs(x - end.lower) < 1e-5 * x for end in law._support(64))
+    return float(quantile) if close or law.discrete else x
 
 
 @lru_cache(maxsize=4096)
 def quick_place(law: Any, level: Fraction, tail: str) -> float:
-    """The quantile where that is cheap and a guess could miss the subnormals, else a guess."""
+    """A guess; or the quantile, where that is cheap and a guess could miss subnormals or atoms."""
     x = float(estimate(law, level, tail))
-    if level < 1e-305 and Truth(law, tail).seconds(x) * 7 < _QUICK:
+    if (level < 1e-305 or law.discrete) and Truth(law, tail).seconds(x) * 7 < _QUICK:
         return proven_place(law, level, tail)
     return x
 
@@ -119,6 +125,17 @@ def _backward(law: Any, function: str, chance: random.Random, place: Locator) ->
     return [levels, levels, iter(ends), knots()]
 
 
+def _has_value(law: Any, function: str, x: float) -> bool:
+    """False where a density is infinite, or tiny: unlike a tail, it has no cheap bound."""
+    if function != "pdf":
+        return True
+    try:
+        law._known("pdf", Fraction(x))
+    except InputError:
+        return False
+    return not Truth(law, function).is_tiny(x)
+
+
 def hard_inputs(
     law: Any, function: str, seed: int, place: Locator = quick_place
 ) -> Iterator[float]:
@@ -131,6 +148,6 @@ def hard_inputs(
     seen: set[float | None] = {None}
     for group in zip_longest(*streams):
         for x in group:
-            if x not in seen:
+            if x not in seen and _has_value(law, function, x):
                 seen.add(x)
                 yield x

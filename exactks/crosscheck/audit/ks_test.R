@@ -8,6 +8,7 @@ while (length(line <- readLines(requests, 1))) {
   words <- strsplit(line, " ")[[1]]
   d <- as.numeric(words[1]) * 2^as.numeric(words[2])
   n <- as.integer(words[3])
+  if (words[4] == "two.sided") d <- max(d, 0.5 / n)  # no sample has a smaller statistic
   values <- if (words[4] == "less") rep(d, n) else c(d, pmax(d, (seq_len(n)[-1] - 0.5) / n))
   exact <- if (words[5] == "True") TRUE else NULL
   cat(tryCatch(

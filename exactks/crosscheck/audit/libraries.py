@@ -28,10 +28,12 @@ kstwo, ksone, kstwobign = map(_distribution, ("kstwo", "ksone", "kstwobign"))
 
 def cramervonmises(function: str) -> Target:
     """The series under ``cramervonmises``, without the term in 1/n that the limit law lacks."""
+    from numpy import clip
     from scipy.stats._hypotests import _cdf_cvm
 
     def call(x: float, law: Any) -> Any:
-        return _cdf_cvm(x) if function == "cdf" else max(0.0, 1 - _cdf_cvm(x))
+        cdf = _cdf_cvm(x) if x > 0 else 0.0  # no sample has the statistic 0
+        return cdf if function == "cdf" else clip(1 - cdf, 0, None)
 
     return Target(f"SciPy {version('scipy')} cramervonmises (n = inf)", call)
 

@@ -13,6 +13,7 @@ from exactks.arithmetic.rounding import significant
 from exactks.crosscheck.audit.family import FUNCTIONS, INVERSES, Family, describe
 from exactks.crosscheck.audit.results import AuditPoint
 from exactks.crosscheck.audit.truth import Truth
+from exactks.laws import options_of
 from exactks.tables.reader import Row, Sheet, is_infinite, is_missing, read_sheet
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
@@ -77,6 +78,16 @@ def _check_origin(sheet: Sheet, family: Family, n: Any) -> None:
         raise InputError(f"{sheet.name} was made for the law {stated['law']}, not for {ours}")
 
 
+def _check_options(law: Any, cells: dict[str, str]) -> None:
+    """A column named after an option must agree with it, or the wrong law would be the judge."""
+    for key, value in options_of(law).items():
+        if key != "ties" and cells.get(key, str(value)).lower().replace(".", "-") != str(value):
+            raise InputError(
+                f"{key} is {cells[key]} here but {value} in the audit; "
+                f"give --{key}, and a file with one value of it"
+            )
+
+
 def judge_records(
     source: str, family: Family, function: str, reading: dict[str, Any]
 ) -> tuple[str, list[AuditPoint], list[str]]:
@@ -103,6 +114,7 @@ def judge_records(
             if kind not in FUNCTIONS:
                 raise InputError(f"the function {kind!r} is not one of {', '.join(FUNCTIONS)}")
             law = law_at(n)
+            _check_options(law, {name: row.cell(index) for name, index in columns.items()})
             if kind in INVERSES and not 0 <= x <= 1:
                 raise InputError(f"the input of {kind} must lie in [0, 1], not {x!r}")
         except (InputError, LimitError) as error:
@@ -118,6 +130,8 @@ def judge_records(
             f"{sheet.name} has no rows for {function}"
             + " at that n" * bool(others and family.sizes)
         )
+    if not any(row.cell(second) for row, *_ in work):
+        raise InputError(f"{sheet.name}: the column {header.cell(second)!r} of outputs is empty")
     _check_origin(sheet, family, work[0][1].n)
     points = []
     for row, law, x, got, fault in track(work, "records"):

@@ -15,8 +15,8 @@ from exactks.crosscheck.audit.records import is_file_name, judge_records
 from exactks.crosscheck.audit.results import Audit, AuditSwitch
 from exactks.crosscheck.audit.targets import resolve
 
-DEFAULT_SECONDS = 30
-_CLOCK = 50.0  # the default run stops searching by then, however slow the target or the machine
+DEFAULT_SECONDS = 25
+_CLOCK = 45.0  # the default run stops searching by then, however slow the target or the machine
 _READING = ("delimiter", "decimal", "encoding", "sheet")
 
 
@@ -49,7 +49,7 @@ def audit(
     >>> import math
     >>> result = audit("ks", lambda x, n: math.exp(-2 * n * x * x), n=50, alternative="less")
     >>> round(result.worst(absolute=True).absolute_error, 3)
-    0.028
+    0.027
     """
     reading = {key: value for key in _READING if (value := options.pop(key, None)) is not None}
     family = Family.of(law, n, options)

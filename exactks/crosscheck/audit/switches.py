@@ -52,25 +52,25 @@ def _path_text(before: frozenset[str], after: frozenset[str]) -> str:
 
 
 def _switch(bench: Bench, variable: str, left: AuditPoint, right: AuditPoint) -> AuditSwitch:
-    path = _path_text(*(bench.answer(point.n, point.x).path for point in (left, right)))
+    path = _path_text(*(bench.path(point.n, point.x) for point in (left, right)))
     return AuditSwitch(variable, left.n, left.x, left.relative_error, right.relative_error, path)
 
 
 def by_path(bench: Bench, n: Any) -> Iterator[AuditSwitch]:
     """Where the functions entered change as x rises inside the support."""
-
-    def path(x: float, again: bool = False) -> frozenset[str]:
-        return bench.answer(n, x, again).path
-
+    path = partial(bench.path, n)
     inside = [point.x for point in bench.row(n) if point.region != "ends" and not point.fault]
-    pairs = [(low, high) for low, high in pairwise(inside) if path(low) != path(high)]
-    # A first call may import or fill a cache, so ask again before believing it.
-    pairs = [(low, high) for low, high in pairs if path(low, True) != path(high, True)]
+    pairs = [
+        (low, high)
+        for low, high in pairwise(inside)
+        if path(low) != path(high) and path(low, True) != path(high, True)
+    ]
     for pair in pairs if len(pairs) <= _MOST_PATHS else ():
         for count, ends in enumerate(_changes(path, partial(_middle, n), *pair)):
             if count == 3:
                 break
-            yield _switch(bench, "x", *(bench.point(n, x) for x in ends))
+            if path(ends[0], True) != path(ends[1], True):
+                yield _switch(bench, "x", *(bench.point(n, x) for x in ends))
 
 
 def _error(point: AuditPoint) -> float:
@@ -84,9 +84,10 @@ def _error(point: AuditPoint) -> float:
 def _grain(*points: AuditPoint) -> float:
     """The least step in ``_error`` that rounding cannot explain.
 
-    A float32, or a tail taken as 1 - cdf, moves in steps of its last nonzero bit.
+    A subnormal, a float32, or a tail taken as 1 - cdf, moves in steps of its last nonzero bit.
     """
-    shares = [2.0**-52]
+    least = min(abs(p.got) + abs(p.absolute_error) if p.measured else 1 for p in points)
+    shares = [2.0**-52, math.ulp(0.0) / least if least else 1]
     mantissas = [p.got.as_integer_ratio()[0] for p in points if p.measured and p.got % 1]
     if mantissas:
         shares.append(1 / max(abs(mantissa) for mantissa in mantissas))
@@ -169,7 +170,7 @@ def _middle_size(low: int, high: int) -> int | None:
 
 def _sizes_by_path(bench: Bench, low: int, high: int, *probe: Any) -> Iterator[tuple[int, float]]:
     def path(n: int) -> frozenset[str]:
-        return bench.answer(n, _probe(bench, n, *probe)).path
+        return bench.path(n, _probe(bench, n, *probe))
 
     for count, (n, _) in enumerate(_changes(path, _middle_size, low, high)):
         if count == 3:
@@ -177,7 +178,7 @@ def _sizes_by_path(bench: Bench, low: int, high: int, *probe: Any) -> Iterator[t
         # A switch in x that drifts with n passes the probe too, but not at points well beside it.
         x = _probe(bench, n, *probe)
         differs = [
-            bench.answer(n, x * factor).path != bench.answer(n + 1, x * factor).path
+            bench.path(n, x * factor, True) != bench.path(n + 1, x * factor, True)
             for factor in (1, 0.8, 1.25)
         ]
         if n >= 10 and differs[0] and any(differs[1:]):

@@ -11,6 +11,7 @@ from exactks.crosscheck.audit.family import INVERSES, describe
 from exactks.crosscheck.audit.results import REGIONS, Audit, AuditPoint, AuditSwitch, worst_of
 from exactks.crosscheck.audit.search import NOISE_ULPS
 
+_MOST_SIZES = 20
 _MOST_ROWS = 16
 _TEST_RTOL = 1e-12
 Section = tuple[str, Sequence[str], list[list[Any]]]
@@ -18,6 +19,10 @@ Section = tuple[str, Sequence[str], list[list[Any]]]
 
 def _size(point: AuditPoint | None, error: str = "relative_error") -> str | None:
     return None if point is None else f"{abs(getattr(point, error)):.2g}"
+
+
+def _short(x: float) -> str:
+    return f"1 - {1 - x:.3g}" if 0 < 1 - x < 1e-5 else f"{x:.6g}"
 
 
 def _by_region(audit: Audit) -> Section:
@@ -29,11 +34,16 @@ def _by_region(audit: Audit) -> Section:
                 _size(worst_of(points, error), error)
                 for error in ("relative_error", "ulps", "absolute_error")
             ]
-            place = [worst.n, f"{worst.x:.6g}"] if worst else [None, None]
+            place = [worst.n, _short(worst.x)] if worst else [None, None]
             rows.append([region, len(points), rounded, *errors, *place])
     argument = "p" if audit.function in INVERSES else "x"
     headers = ("region", "points", "nearest", "relative", "ulps", "absolute", "at n", argument)
     return "Largest errors by region (nearest: how many are correctly rounded)", headers, rows
+
+
+def _body_error(points: list[AuditPoint]) -> float:
+    worst = worst_of(point for point in points if point.region == "body")
+    return abs(worst.relative_error) if worst else 0.0
 
 
 def _by_size(audit: Audit) -> Section:
@@ -41,9 +51,13 @@ def _by_size(audit: Audit) -> Section:
     for point in audit.points:
         sizes.setdefault(point.n, []).append(point)
     title, rows = "Largest errors by sample size", []
-    if len(sizes) > _MOST_ROWS:
-        title += f" (the {_MOST_ROWS} with most points, of {len(sizes)})"
-    for n in sorted(sorted(sizes, key=lambda n: -len(sizes[n]))[:_MOST_ROWS]):
+    beside = {s.n + k for s in audit.switches if s.variable == "n" for k in (0, 1)}
+    passed = 6 if max(map(len, sizes.values())) > 100 else 0  # in a search over n
+    shown = [n for n, points in sizes.items() if len(points) >= passed or n in beside]
+    shown = sorted(shown, key=lambda n: -_body_error(sizes[n]))[:_MOST_SIZES]
+    if len(shown) < len(sizes):
+        title += f" ({len(shown)} of {len(sizes)}; JSON has all)"
+    for n in sorted(shown):
         parts = [
             _size(worst_of(point for point in sizes[n] if point.region in regions))
             for regions in (("body",), ("lower tail", "upper tail"), REGIONS)
@@ -81,7 +95,7 @@ def _rules(audit: Audit) -> dict[str, list[AuditSwitch]]:
         if switch.variable == "n":
             return [f"n > {switch.n}"]
         if audit.function in INVERSES:
-            return [f"p = {switch.x:.6g}"]
+            return [f"p = {_short(switch.x)}"]
         return [f"{name} = {value:.6g}" for name, value in _scaled(switch).items()]
 
     shared = Counter(form for switch in audit.switches for form in forms(switch))
