@@ -9,7 +9,6 @@ Cost: n w^2 products for a band that allows w counts. No term is negative, so no
 in hardware floats the binomials overflow, past n = 131 or 1,029 if the band is wide enough.
 """
 
-from functools import cache
 from math import comb
 from operator import mul
 from typing import Any
@@ -23,18 +22,18 @@ def probability(edges: Edges, system: System) -> Any:
     """P(band) in ``system``."""
     if edges.empty:
         return system.number(0)
-    rows: dict[int, Any] = {}
+    binomials: dict[int, list[Any]] = {}  # binomials[i][i - j] is C(i, j), for each j in reach
     first, values = 0, [system.number(1)]  # values[j - first] is T(j, k - 1)
     for cell in track(cells(edges), "Schellhaas' recursion"):
         width = system.number(cell.right) - system.number(cell.left)
         powers = [width**k for k in range(cell.most - first + 1)]
         following = []
         for i in range(cell.least, cell.most + 1):
-            if i not in rows:
-                rows[i] = cache(lambda j, i=i: system.number(comb(i, j)))
-            weights = map(mul, map(rows[i], range(first, i + 1)), powers[i - first :: -1])
+            if i not in binomials:
+                binomials[i] = [system.number(comb(i, k)) for k in range(i - first + 1)]
+            weights = map(mul, binomials[i][i - first :: -1], powers[i - first :: -1])
             following.append(sum(map(mul, weights, values)))
         for i in range(first, cell.least):
-            rows.pop(i, None)
+            binomials.pop(i, None)
         first, values = cell.least, following
     return values[-1]

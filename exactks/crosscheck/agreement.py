@@ -16,9 +16,8 @@ from exactks.laws.engine import Function
 from exactks.laws.law import ALTERNATIVES, Law
 
 _EQUAL = "equal in rationals, cdf and pdf"
-_OVERLAP = "overlapping in balls to 30 digits, mpmath inside"
-_DIGITS = 30
-_SECONDS = 0.7  # a method estimated to take longer at a point sits that point out
+_OVERLAP = "overlapping in balls, with mpmath inside"
+_SECONDS = 0.3  # a method estimated to take longer at a point sits that point out
 
 
 def in_rationals(law: Law, x: Fraction) -> list[Check]:
@@ -34,10 +33,10 @@ def in_rationals(law: Law, x: Fraction) -> list[Check]:
 
 
 def in_balls(
-    law: Law, function: Function, x: Fraction, methods: tuple[str, ...] | None = None
+    law: Law, function: Function, x: Fraction, methods: tuple[str, ...] = (), digits: int = 30
 ) -> list[Check]:
     """The enclosures must share a point, and a plain method in mpmath must come out there too."""
-    bits = bits_for(_DIGITS)
+    bits = bits_for(digits)
     offers = law._offers(function, x, bits)
     names = methods or [
         name for k, (cost, name, _) in enumerate(offers) if cost < _SECONDS or k < 2
@@ -49,7 +48,11 @@ def in_balls(
         found[f"{plain[0]} in mpmath"] = value - value / 2**bits, value + value / 2**bits
     meet = len(names) > 1 and max(f[0] for f in found.values()) <= min(f[1] for f in found.values())
     shown = (name if meet else f"{name} {decimal_text(found[name][0], 40)}" for name in found)
-    return [verdict(_OVERLAP, f"{law!r} {function}({float(x)!r})", meet, ", ".join(shown))]
+    return [
+        verdict(
+            _OVERLAP, f"{law!r} {function}({float(x)!r}) to {digits} digits", meet, ", ".join(shown)
+        )
+    ]
 
 
 def _variants(name: str, n: Any, draw: random.Random) -> Iterator[Law]:
@@ -109,14 +112,24 @@ def jobs(long: bool, seed: int) -> list[Job]:
     """This section of ``exactks verify``. The tuned kernels also get points of their own."""
     draw = random.Random(seed)
 
-    def pair(law: Law, function: Function, near: float, *methods: str) -> Job:
+    def pair(law: Law, function: Function, near: float, *methods: str, digits: int = 30) -> Job:
         x = Fraction(f"{near * draw.uniform(1, 1.1):.4f}")
-        return partial(in_balls, law, function, x, methods)
+        return partial(in_balls, law, function, x, methods, digits)
 
-    sides = ALTERNATIVES if long else [draw.choice(ALTERNATIVES)]
-    exponentials = [make_law("exponential", 20, alternative=side) for side in sides]
+    # The transform decays quickest for D-, so only there are 30 digits cheap where the sum runs.
+    digits = {side: 30 if long or side == "less" else 14 for side in ALTERNATIVES}
     return [
-        *(pair(law, "cdf", 0.25, "merged-sum", "fourier") for law in exponentials),
+        *(
+            pair(
+                make_law("exponential", 20, alternative=side),
+                "cdf",
+                0.28,
+                "merged-sum",
+                "fourier",
+                digits=count,
+            )
+            for side, count in digits.items()
+        ),
         pair(make_law("ks", 10_000), "cdf", 0.0136, "residues", "fixed-point"),
         pair(
             make_law("uniform", 4000), "sf", 0.03, "residues", "generating-function", "fixed-point"

@@ -1,0 +1,47 @@
+# Every target sets up .venv first, and needs only Python 3.11 or later.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: verify verify-long test lint notebooks check-install check-tables bench bench-reach clean
+
+verify: $(VENV)/.product
+	$(BIN)/exactks verify
+
+verify-long: $(VENV)/.product
+	$(BIN)/exactks verify --long
+
+test: $(VENV)/.dev
+	$(BIN)/pytest -n auto -q
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Installs a wheel and a git URL outside the checkout, and runs `exactks verify` there.
+check-install: $(VENV)/.product
+	bash .ci/check-install $(VENV)
+
+bench: $(VENV)/.dev
+	$(BIN)/python benchmarks/laws.py
+	$(BIN)/python benchmarks/tables.py
+	$(BIN)/python benchmarks/simulation.py
+
+bench-reach: $(VENV)/.product
+	$(BIN)/python benchmarks/exponential_reach.py
+
+clean:
+	rm -rf $(VENV) build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "exactks needs Python 3.11 or later; try make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.product: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet -e .
+	touch $@
+
+$(VENV)/.dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet -e '.[dev]'
+	touch $(VENV)/.product $@
