@@ -7,6 +7,7 @@ python benchmarks/simulation.py --families   the cost of a replicate for every f
 import argparse
 import contextlib
 import json
+import os
 import subprocess
 import sys
 import time
@@ -60,10 +61,10 @@ def beside_scipy(family, theirs):
 
 
 def command(replicates, workers):
-    """Wall seconds of the whole command, and the peak memory of all its processes together."""
+    """Wall and processor seconds of the command, and the peak memory of all its processes."""
     words = [sys.executable, "-c", "from exactks.cli.main import main; main()", "test", str(SAMPLE)]
     words += ["--family=inverse-gaussian", f"--replicates={replicates}", f"--workers={workers}"]
-    start, peak = time.perf_counter(), 0
+    start, before, peak = time.perf_counter(), sum(os.times()[2:4]), 0
     child = psutil.Popen([*words, "--json"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
     while child.poll() is None:
         with contextlib.suppress(psutil.Error):
@@ -72,16 +73,18 @@ def command(replicates, workers):
     seconds = time.perf_counter() - start
     report = json.load(child.stdout)
     assert report["simulation"]["replicates"] == replicates and len(report["results"]) == 8
-    return seconds, peak / 1e6
+    return seconds, sum(os.times()[2:4]) - before, peak / 1e6
 
 
 def targets():
     rows = []
     for replicates, workers in ((10**5, 1), (10**6, 1), (10**6, 2)):
-        seconds, megabytes = command(replicates, workers)
+        seconds, cpu, megabytes = command(replicates, workers)
         what = f"inverse Gaussian, {replicates:,} replicates, {workers} worker{'s' * (workers > 1)}"
         met = seconds < 20 and megabytes < 500
-        rows.append([what, f"{seconds:.1f} s, {megabytes:.0f} MB", "20 s, 500 MB", met])
+        rows.append(
+            [what, f"{seconds:.1f} s ({cpu:.1f} s CPU), {megabytes:.0f} MB", "20 s, 500 MB", met]
+        )
     for family, theirs, target in (("inverse-gaussian", 5000, 2), ("weibull", 300, 30)):
         ours, scipy = beside_scipy(family, theirs)
         measured = f"{ours * 1e6:.1f} us against {scipy * 1e6:.0f} us: {scipy / ours:.1f} times"
