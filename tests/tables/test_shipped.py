@@ -1,0 +1,63 @@
+import csv
+from decimal import Decimal
+from fractions import Fraction
+
+import pytest
+
+from exactks import InputError, time_limit
+from exactks.laws import make_law
+from exactks.tables.check import check_table
+from exactks.tables.location import reference_path
+from exactks.tables.shipped import load_table, shipped_paths
+
+LEVELS = ["0.80", "0.85", "0.90", "0.95", "0.975", "0.99", "0.995"]
+LARGE = [200, 500, 1000]
+SIDES = ("two-sided", "greater", "less")
+PROMISED = [
+    *(("ks", {"alternative": side}, [*range(1, 151), *LARGE], 20) for side in SIDES),
+    ("uniform", {"unknown": "both"}, [*range(3, 151), *LARGE], 20),
+    *(("uniform", {"unknown": end}, [*range(2, 151), *LARGE], 20) for end in ("lower", "upper")),
+    *(
+        ("exponential", {"alternative": side}, [*range(2, 31), *range(35, 101, 5)], 6)
+        for side in SIDES
+    ),
+]
+
+
+@pytest.mark.parametrize(("law", "options", "sizes", "decimals"), PROMISED)
+def test_the_promised_grid_of_the_named_law(law, options, sizes, decimals):
+    loaded = load_table(law, **options)
+    places = [(cell.n, cell.argument) for cell in loaded.cells]
+    assert places == [(n, p) for n in sizes for p in LEVELS]
+    assert options.items() <= loaded.options.items()
+    right = make_law(law, 5, **options).ppf("0.9")
+    assert str(loaded[5, "0.9"]) == f"{right:.{decimals}f}"
+
+
+@pytest.mark.parametrize("path", shipped_paths(), ids=lambda path: path.stem)
+def test_a_seeded_sample_is_proven_again(path):
+    size = 3 if "exponential" in path.stem else 25
+    with time_limit(3):  # keeps the second method to those that are quick
+        found = check_table(path, sample=size, seed=1999, workers=1)
+    assert (found.misprints, len(found.cells), found.warnings) == ((), size, ())
+
+
+def test_the_files_are_as_written():
+    assert len(shipped_paths()) == 7
+    for path in shipped_paths():
+        assert load_table(path).render("csv") == path.read_text()
+
+
+def test_schellhaas_printed_cells():
+    loaded = load_table("uniform")
+    lines = reference_path("published", "schellhaas.csv").read_text().splitlines()
+    rows = list(csv.DictReader(line for line in lines if not line.startswith("#")))
+    assert len(rows) == 96
+    for row in rows:
+        assert round(loaded[row["n"], Fraction(row["p"])], 4) == Decimal(row["printed"])
+
+
+def test_what_is_not_shipped():
+    for law, options in (("kuiper", {}), ("uniform", {"alternative": "less"})):
+        with pytest.raises(InputError, match="The shipped ones are"):
+            load_table(law, **options)
