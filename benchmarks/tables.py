@@ -1,0 +1,107 @@
+"""Speed and memory of `exactks table`. docs/tables.md has the results.
+
+python benchmarks/tables.py                 the targets; exit status 1 if one is missed
+python benchmarks/tables.py --statsmodels   statsmodels' simulated table against the shipped one
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from tabulate import tabulate
+
+LEVELS = "0.80,0.85,0.90,0.95,0.975,0.99,0.995"
+SCHELLHAAS = [("105:150:5", LEVELS), ("88:100", "0.99,0.995")]  # his Tables 1 and 2
+TABLE = [sys.executable, "-m", "exactks", "table"]
+# SciPy has no law for unknown limits. Its classical quantiles, in doubles, set the scale.
+PEER = f"""
+from scipy.stats import kstwo
+for sizes, levels in (range(105, 151, 5), [{LEVELS}]), (range(88, 101), [0.99, 0.995]):
+    for n in sizes:
+        kstwo.ppf(levels, n)
+"""
+MOST_SECONDS, MOST_GROWTH = 5, 1.1
+
+
+def measure(command):
+    """Wall seconds and the peak megabytes of the largest process, start-up included."""
+    start = time.perf_counter()
+    child = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(child.pid, 0)
+    child.returncode = os.waitstatus_to_exitcode(status)
+    if child.returncode:
+        raise SystemExit(f"failed: {' '.join(command)}")
+    return time.perf_counter() - start, usage.ru_maxrss / 2 ** (
+        20 if sys.platform == "darwin" else 10
+    )
+
+
+def targets():
+    peer = min(measure([sys.executable, "-c", PEER])[0] for _ in range(3))
+    rows, met = [["scipy.stats.kstwo.ppf, classical law, no proof", peer, 1]], True
+    for label, flags in (("as by default", []), ("one process", ["--workers", "1"])):
+        commands = [[*TABLE, "uniform", "--n", n, "--p", p, *flags] for n, p in SCHELLHAAS]
+        seconds = min(sum(measure(command)[0] for command in commands) for _ in range(3))
+        rows.append([f"exactks table, two commands, {label}", seconds, seconds / peer])
+        met &= seconds < MOST_SECONDS
+    print(tabulate(rows, ["Schellhaas' 96 cells", "s", "ratio"], "github", floatfmt=".2f"), "\n")
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for suffix in ("csv", "json"):
+            output, peaks = ["--output", str(Path(folder, f"table.{suffix}"))], []
+            for step in ("0.002", "0.0002"):  # 10 sizes by 500 and by 5,000 values of x
+                peaks.append(
+                    measure([*TABLE, "ks", "--n", "1:10", "--x", f"{step}:1:{step}", *output])[1]
+                )
+            rows.append([suffix, *peaks, peaks[1] / peaks[0]])
+            met &= peaks[1] / peaks[0] < MOST_GROWTH
+    headers = ["peak memory", "5,000 cells, MB", "50,000 cells, MB", "ratio"]
+    print(tabulate(rows, headers, "github", floatfmt=".2f"), "\n")
+    print(
+        f"under {MOST_SECONDS} s, and memory within {MOST_GROWTH} times:",
+        "met" if met else "MISSED",
+    )
+    return met
+
+
+def against_statsmodels():
+    import statsmodels
+    from statsmodels.stats._lilliefors import get_lilliefors_table
+    from statsmodels.stats._lilliefors_critical_values import PERCENTILES, SAMPLE_SIZES
+
+    from exactks import ExponentialKS
+    from exactks.tables.shipped import load_table
+
+    theirs, groups = get_lilliefors_table("exp"), {}
+    for cell in load_table("exponential").cells:
+        if cell.n < min(SAMPLE_SIZES):
+            continue
+        p = float(cell.argument)
+        value = float(theirs.crit(1 - p, cell.n))
+        if round(100 * p, 6) not in PERCENTILES:
+            group = "interpolated in p"
+        else:
+            group = "simulated" if cell.n in SAMPLE_SIZES else "interpolated in n"
+        groups.setdefault(group, []).append((abs(value - float(cell.value)), value, cell))
+    rows = []
+    for group, found in sorted(groups.items(), reverse=True):
+        found.sort(key=lambda item: item[0])
+        error, value, cell = found[-1]
+        level = ExponentialKS(cell.n).sf(value, digits=4)
+        worst = f"n = {cell.n}, p = {cell.argument}: {value:.6f} for {cell.value}"
+        median = found[len(found) // 2][0]
+        rows.append([group, len(found), f"{median:.6f}", f"{error:.6f}", worst, str(level)])
+    version = f"statsmodels {statsmodels.__version__}"
+    headers = [version, "cells", "median error", "largest", "where", "true level there"]
+    print(tabulate(rows, headers, "github", disable_numparse=True))
+    return True
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--statsmodels", action="store_true")
+    sys.exit(not (against_statsmodels if parser.parse_args().statsmodels else targets)())
