@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from functools import wraps
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -98,8 +97,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
     app.callback(invoke_without_command=True)(_root)
     # Only the command that was asked for is imported, to keep the start quick.
     for name in words[:1] if words and words[0] in _COMMANDS else _COMMANDS:
-        if find_spec(f"exactks.cli.{_COMMANDS[name]}") is None:
-            continue
         module = import_module(f"exactks.cli.{_COMMANDS[name]}")
         settings = {"ignore_unknown_options": _COMMANDS[name] == "values"}  # X may be negative
         command = _guarded(getattr(module, name.replace("-", "_")))
