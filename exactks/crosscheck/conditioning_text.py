@@ -27,6 +27,7 @@ def sweep_text(sweep: "Conditioning") -> str:
         f"{describe(sweep.law, sweep.options)}: quantiles to {sweep.decimals} decimals in floats "
         "(guarantee: none; * marks a wrong cell)"
     ]
+    searched = bool(sweep.least_bits)
     summary: list[list[object]] = []
     for method in dict.fromkeys(row.method for row in sweep.rows):
         lines: dict[object, list[object]] = {}
@@ -40,7 +41,7 @@ def sweep_text(sweep: "Conditioning") -> str:
         table = _table([*lines.values()], "\nn", "\np", "\nright", "cancel-\nlation", *headers)
         parts.append(f"{method}\n{table}")
         firsts = [sweep.first_wrong[method, kind] or f"none to {own[-1].n}" for kind in kinds]
-        summary.append([method, *firsts, sweep.least_bits.get(method)])
+        summary.append([method, *firsts, *[sweep.least_bits.get(method)] * searched])
     if sweep.steck:
         rows: list[list[object]] = [
             [item.n, item.p, _number(item.matrix, ".1e"), _number(item.determinant, ".1e")]
@@ -50,7 +51,7 @@ def sweep_text(sweep: "Conditioning") -> str:
             f"Steck's condition numbers\n{_table(rows, 'n', 'p', 'matrix', 'determinant')}"
         )
     headers = [f"first wrong n\nin {kind}" for kind in kinds]
-    parts.append(_table(summary, "\nmethod", *headers, "least bits\nfor this table"))
+    parts.append(_table(summary, "\nmethod", *headers, *["least bits\nfor this table"] * searched))
     return "\n\n".join(parts)
 
 

@@ -7,10 +7,11 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from exactks.arithmetic.effort import track
+from exactks.arithmetic.effort import require, track
 from exactks.arithmetic.errors import InputError, LimitError
 from exactks.crosscheck.audit import switches
 from exactks.crosscheck.audit.bench import Bench, Spent
+from exactks.crosscheck.audit.calling import CALL_SECONDS, TIMEOUT
 from exactks.crosscheck.audit.family import INVERSES, Family
 from exactks.crosscheck.audit.inputs import hard_inputs, quick_place
 from exactks.crosscheck.audit.results import AuditSwitch
@@ -18,9 +19,9 @@ from exactks.crosscheck.audit.search import close_in
 from exactks.crosscheck.audit.truth import Truth
 
 # The smallest, round and odd ones as in tables, and ones past the usual changes of method.
-SIZES = (1, 2, 3, 4, 5, 10, 20, 33, 100, 150, 1000, 10_000, 200_000)
+SIZES = (1, 2, 3, 4, 5, 10, 20, 33, 100, 150, 2000, 10_000, 200_000)
 _FEWEST_POINTS = 6  # at any size, whatever its share of the effort
-_SLOW_CALL = 4.0
+_LARGE = 1000  # past this a default size that gets no answer is taken as slow, not as a fault
 
 
 def _usual_seconds(bench: Bench, law: Any) -> float:
@@ -45,8 +46,8 @@ def _default_sizes(bench: Bench, family: Family, seconds: float) -> list[Any]:
     return sizes
 
 
-def _grid(bench: Bench, n: Any, seed: int, seconds: float) -> None:
-    """Hard inputs while the effort lasts. One that is too dear makes way for cheaper ones."""
+def _grid(bench: Bench, n: Any, seed: int, seconds: float) -> bool:
+    """Hard inputs while the effort lasts; one that is too dear is passed over. Was that all?"""
     end, passed = bench.spent + seconds, 0
     fair = 3 * _usual_seconds(bench, bench.law(n))
     for x in hard_inputs(bench.law(n), bench.function, seed):
@@ -62,7 +63,8 @@ def _grid(bench: Bench, n: Any, seed: int, seconds: float) -> None:
         if n in bench.stuck or (
             (passed > 12 or bench.late()) and len(bench.points[n]) >= _FEWEST_POINTS
         ):
-            break
+            return False
+    return not passed
 
 
 def _share_out(
@@ -85,8 +87,8 @@ def _distinct(found: Iterable[AuditSwitch]) -> tuple[AuditSwitch, ...]:
     return tuple(sorted(kept.values(), key=lambda switch: (switch.variable, switch.n, switch.x)))
 
 
-def _sizes_text(sizes: Iterable[Any]) -> str:
-    return ", ".join(map(str, sizes))
+def _sizes_text(sizes: Sequence[Any]) -> str:
+    return ", ".join(map(str, sizes if len(sizes) < 9 else [*sizes[:3], "...", sizes[-1]]))
 
 
 def explore(
@@ -94,12 +96,14 @@ def explore(
 ) -> tuple[tuple[AuditSwitch, ...], list[str]]:
     """Fill ``bench`` with points, using about ``seconds`` of effort. Gives switches and notes."""
     planned = list(family.sizes or _default_sizes(bench, family, seconds))
+    for n in planned[-2:]:  # the last may be the limit law, which is cheap
+        require(_usual_seconds(bench, bench.law(n)), f"one call and its truth for {bench.law(n)!r}")
     notes: list[str] = []
     sizes: list[Any] = []
     for done, n in enumerate(track(planned, "hard inputs")):
         if sizes and not family.sizes:
             last = sizes[-1]
-            if bench.stuck or bench.late(0.6) or bench.slowest[last] * n / last > _SLOW_CALL * 5:
+            if bench.stuck or bench.late(0.6) or bench.slowest[last] * n / last > CALL_SECONDS:
                 notes.append(f"n = {_sizes_text(planned[done:])} left out: the calls were too slow")
                 break
         share = (0.45 * seconds - bench.spent) / (len(planned) - done)
@@ -114,7 +118,7 @@ def explore(
     found: list[AuditSwitch] = []
     smooth = not bench.law(sizes[0]).discrete
     if bench.target.traced and smooth and bench.function not in INVERSES:
-        found += _share_out(bench, sizes, left(0.3), "paths", lambda n: switches.by_path(bench, n))
+        found += _share_out(bench, sizes, left(0.35), "paths", lambda n: switches.by_path(bench, n))
     if not family.sizes and smooth:  # sizes that the caller did not name are not to be judged
         gaps = [(low, high) for low, high in pairwise(sizes) if high > low + 1]
         found += _share_out(
@@ -122,13 +126,19 @@ def explore(
         )
     if smooth:
         found += _share_out(bench, sizes, left(0.6), "steps", lambda n: switches.by_error(bench, n))
+    thin = []
     for done, n in enumerate(track(sizes, "more hard inputs")):
-        if not bench.late():
-            _grid(bench, n, seed, left(0.5) / (len(sizes) - done))
+        if bench.late() or not _grid(bench, n, seed, left(0.5) / (len(sizes) - done)):
+            thin.append(n)
     _share_out(bench, sizes, left(1), "worst errors", lambda n: close_in(bench, n, seed))
 
     if bench.stuck:
-        notes.append(f"n = {_sizes_text(sorted(bench.stuck))} given up after a call that hung")
+        notes.append(f"n = {_sizes_text(sorted(bench.stuck))} given up: a call hung or was slow")
+    for n in bench.stuck:
+        if not family.sizes and _LARGE < n < math.inf:
+            bench.points[n] = {x: p for x, p in bench.points[n].items() if TIMEOUT not in p.fault}
+    if thin := [n for n in thin if n not in bench.stuck]:
+        notes.append(f"not all hard inputs were tried at n = {_sizes_text(thin)}; raise --seconds")
     if bench.refused:
         notes.append(f"{bench.refused.total()} inputs left out: the truth there is past a limit")
     if bench.late():

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby, pairwise
 
 from exactks.crosscheck.audit.calling import TIMEOUT
-from exactks.crosscheck.audit.family import INVERSES
+from exactks.crosscheck.audit.family import INVERSES, Family
 from exactks.crosscheck.audit.results import AuditFinding, AuditPoint
 
 _DIRECTIONS = {"cdf": 1, "ppf": 1, "sf": -1, "isf": -1, "pvalue": -1}
 
 
-def _of_point(point: AuditPoint, function: str) -> tuple[str, str] | None:
+def _of_point(point: AuditPoint, most: float) -> tuple[str, str] | None:
     detail = f"got {point.got!r}, true {point.truth}"
     if point.fault:
         return "timeout" if point.fault.startswith(TIMEOUT) else "exception", point.fault
@@ -19,7 +19,7 @@ def _of_point(point: AuditPoint, function: str) -> tuple[str, str] | None:
         return "nan", detail
     if not point.measured:
         return "infinite", detail
-    if point.got < 0 or (point.got > 1 and function not in ("pdf", *INVERSES)):
+    if not 0 <= point.got <= most:
         return "out-of-range", detail
     return None
 
@@ -34,13 +34,16 @@ def _reversals(row: list[AuditPoint], direction: int) -> Iterator[AuditFinding]:
         yield AuditFinding("not-monotone", a.n, a.x, detail)
 
 
-def findings_in(points: Iterable[AuditPoint], function: str) -> tuple[AuditFinding, ...]:
+def findings_in(
+    points: Iterable[AuditPoint], family: Family, function: str
+) -> tuple[AuditFinding, ...]:
     """The findings among ``points``, which are in order of n and then x."""
     found = []
-    for _, group in groupby(points, lambda point: point.n):
-        row = list(group)
+    for n, group in groupby(points, lambda point: point.n):
+        row, unbounded = list(group), family.at(n)._support(0)[1] is None
+        most = math.inf if function == "pdf" or (function in INVERSES and unbounded) else 1
         for point in row:
-            if fault := _of_point(point, function):
+            if fault := _of_point(point, most):
                 found.append(AuditFinding(fault[0], point.n, point.x, fault[1]))
         found += _reversals([p for p in row if p.measured], _DIRECTIONS.get(function, 0))
     return tuple(found)

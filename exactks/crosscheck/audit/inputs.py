@@ -60,7 +60,7 @@ def proven_place(law: Any, level: Fraction, tail: str) -> float:
 def quick_place(law: Any, level: Fraction, tail: str) -> float:
     """A guess; or the quantile, where that is cheap and a guess could miss subnormals or atoms."""
     x = float(estimate(law, level, tail))
-    if (level < 1e-305 or law.discrete) and Truth(law, tail).seconds(x) * 7 < _QUICK:
+    if (level < 1e-305 or law.discrete) and 0 < Truth(law, tail).seconds(x) * 7 < _QUICK:
         return proven_place(law, level, tail)
     return x
 

@@ -1,7 +1,9 @@
 """The right digits of a target over n and its argument."""
 
+import io
 import math
 import os
+from functools import partial
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -9,6 +11,7 @@ from exactks.arithmetic.errors import InputError
 from exactks.crosscheck.audit.family import INVERSES, describe
 from exactks.crosscheck.audit.results import Audit, AuditPoint
 
+_DPI = 120
 _MOST_DIGITS = 16
 _FEWEST_POINTS = 6  # a size with fewer was only passed through, in a search over n
 _DECADES = (1e-300, 1e-100, 1e-30, 1e-10, 1e-3)
@@ -67,6 +70,11 @@ def _span(rows: dict[Any, list[AuditPoint]]) -> tuple[float, float]:
     return math.log10(low) - 0.01, math.log10(high) + 0.01
 
 
+def _png(figure: Any) -> bytes:
+    figure.savefig(image := io.BytesIO(), format="png", dpi=_DPI)
+    return image.getvalue()
+
+
 def draw(audit: Audit, path: str | os.PathLike[str] | None) -> Any:
     """A strip for each n, in which each call colours the stretch that is nearest to it."""
     figure = new_figure(path)
@@ -114,5 +122,6 @@ def draw(audit: Audit, path: str | os.PathLike[str] | None) -> Any:
     lost = any(not point.measured for row in rows.values() for point in row)
     figure.colorbar(mesh, label="right digits" + " (black: no finite value)" * lost)
     if path is not None:
-        figure.savefig(path, dpi=130)
+        figure.savefig(path, dpi=_DPI)
+    figure._repr_png_ = partial(_png, figure)  # a notebook then shows it without pyplot
     return figure

@@ -75,7 +75,7 @@ def audit(
         tolerance,
         seed,
         tuple(points),
-        findings_in(points, function),
+        findings_in(points, family, function),
         switches,
         tuple(notes),
     )

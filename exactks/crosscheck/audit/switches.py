@@ -123,6 +123,8 @@ def _step(bench: Bench, n: Any, low: float, high: float) -> AuditSwitch | None:
         low, high = (low, middle) if change(low, middle) > change(middle, high) else (middle, high)
         if change(low, high) < first / 8:
             return None
+    if high - low > 1e-6 * min(low, 1 - high if bench.function in INVERSES else low):
+        return None  # the floats themselves are coarse here
     left, right = bench.point(n, low), bench.point(n, high)
     if "ends" in (left.region, right.region) or not (left.measured and right.measured):
         return None

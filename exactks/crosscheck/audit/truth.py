@@ -10,7 +10,6 @@ from typing import Any
 from exactks.arithmetic.enclosure import Enclosure, bits_for
 from exactks.crosscheck.audit.family import INVERSES
 from exactks.crosscheck.audit.results import AuditPoint
-from exactks.laws.law import Law
 
 FULL_DIGITS, FEW_DIGITS = 20, 6
 SMALLEST_NORMAL = Fraction(sys.float_info.min)
@@ -35,7 +34,7 @@ def _region(lower: Fraction, upper: Fraction) -> str:
 
 def estimate(law: Any, level: Fraction, tail: Any) -> Fraction:
     """About where a tail of at most 1/2 equals ``level``, at next to no cost."""
-    return Law._guess(law, level, tail)[0]
+    return Fraction(law._rough_guess(level, tail)[0])
 
 
 @lru_cache(maxsize=256)

@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 from exactks import InputError, KolmogorovSmirnov, LimitError, Watson
-from exactks.crosscheck.audit import calling
+from exactks.crosscheck.audit import calling, explore
 from exactks.crosscheck.audit.family import Family
 from exactks.crosscheck.audit.inputs import hard_inputs
 from exactks.crosscheck.audit.run import audit
@@ -139,6 +139,19 @@ def test_a_target_that_hangs_is_interrupted(monkeypatch):
     assert not result.ok and "hung" in result.notes[0]
 
 
+def test_being_slow_at_a_large_default_size_is_no_fault(monkeypatch):
+    def target(x, n):
+        while n > 1000:
+            pass
+        return birnbaum_tingey(x, n)
+
+    monkeypatch.setattr(calling, "CALL_SECONDS", 0.3)
+    monkeypatch.setattr(explore, "CALL_SECONDS", math.inf)
+    monkeypatch.setattr(explore, "SIZES", (2, 2000, 3000))
+    result = one_sided(target, n=None, rtol=0)
+    assert result.ok and "3000 left out" in result.notes[0] and "2000 given up" in result.notes[1]
+
+
 def test_the_lines_to_paste_fail_for_the_target_and_pass_for_the_truth():
     def target(x, n):
         return math.exp(-2 * n * x * x) if x < 0.999999999999999 else math.log(-1)
@@ -186,6 +199,12 @@ def test_a_limit_law_is_called_without_n_unless_it_asks():
 def test_bad_input_is_named(arguments, cause):
     with pytest.raises(InputError, match=cause):
         audit("ks", **{"target": birnbaum_tingey} | arguments)
+
+
+def test_a_size_out_of_reach_is_refused_and_a_thin_audit_says_so():
+    with pytest.raises(LimitError, match="over the limit"):
+        audit("exponential", lambda x, n: float(x < 0.5), n=9000, rtol=0)
+    assert "not all hard inputs" in one_sided(birnbaum_tingey, seconds=0).notes[0]
 
 
 def test_an_absurd_number_of_sizes_is_refused():
