@@ -22,9 +22,6 @@ from exactks.arithmetic.dual import slope_of, value_of
 
 _ROUNDING = 1.01
 _UNDERFLOW = 1e-280
-_DAMPING = (
-    2.5  # a block ends once its free integral has fallen by exp(-_DAMPING); any value is valid
-)
 
 
 def _up(value: arb) -> float:
@@ -52,12 +49,16 @@ class Decay:
         return (((p - q) * (p - q) + swing).abs_upper() / (1 + arb(t) ** 2)).sqrt()
 
     def _blocks(self, t: float) -> Iterator[tuple[int, int]]:
-        first = 0
+        """A block ends once its free integral has fallen by exp(-damping).
+
+        Any blocks give a valid bound. This damping gave the fewest nodes for n from 16 to 200.
+        """
+        first, damping = 0, min(8, 2.5 * max(1, t / (4 * self.n)) ** 0.35)
         for last in range(1, len(self.cells)):
             p, q = self.rough[first], self.rough[last]
             angle = t * math.log(p / q) / 2 if q > 0 and p > q else 0
             kept = math.sin(min(angle, math.pi / 2)) / angle if angle else 1
-            if -self.n * (p - q) * math.log(kept) >= _DAMPING:
+            if -self.n * (p - q) * math.log(kept) >= damping:
                 yield first, last
                 first = last
         yield first, len(self.cells)
