@@ -126,13 +126,16 @@ def _step(bench: Bench, n: Any, low: float, high: float) -> AuditSwitch | None:
     if high - low > 1e-6 * min(low, 1 - high if bench.function in INVERSES else low):
         return None  # the floats themselves are coarse here
     left, right = bench.point(n, low), bench.point(n, high)
-    if "ends" in (left.region, right.region) or not (left.measured and right.measured):
+    if not (left.measured and right.measured):
         return None
     beside = [(low - k * reach, low) for k in (1, 0.37)] + [
         (high, high + k * reach) for k in (1, 0.37)
     ]
     beside = [(a, b) for a, b in beside if a > 0 and (b < 1 or bench.function not in INVERSES)]
-    grain = _grain(left, right, *(bench.point(n, x) for pair in beside for x in pair))
+    near = [bench.point(n, x) for pair in beside for x in pair]
+    if any(point.region == "ends" for point in near):
+        return None  # next to an end of the support, one float more changes everything
+    grain = _grain(*near)
     noise = max((change(*pair) for pair in beside), default=0.0)
     return _switch(bench, "x", left, right) if change(low, high) > max(grain, 10 * noise) else None
 

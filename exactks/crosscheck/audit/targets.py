@@ -88,9 +88,9 @@ def _of_method(text: str, family: Family, function: str) -> Target:
 def resolve(target: Any, family: Family, function: str) -> Target:
     """The Target for a callable, a ready name, ``METHOD@ARITHMETIC`` or ``module:attribute``."""
     if not isinstance(target, str):
-        name = getattr(target, "__qualname__", None) or type(target).__name__
+        name = getattr(target, "__name__", None) or type(target).__name__
         owner = getattr(getattr(target, "__self__", None), "name", None)
-        return _of_callable(target, f"{owner}.{target.__name__}" if owner else name, family)
+        return _of_callable(target, f"{owner}.{name}" if isinstance(owner, str) else name, family)
     if target in READY:
         return ready_target(target, family, function)
     if "@" in target:
