@@ -44,7 +44,9 @@ def stable(method: str, arithmetic: str, sizes: Sequence[int], noted: bool) -> l
     ]
     if noted and all(check.status == "passed" for check in checks):
         error = Quantile(UniformKS(sizes[-1]), _LEVELS[1], 4).error(method, arithmetic)
-        detail = f"all {2 * len(sizes)} cells right; cdf off by {float(error or 0):.0e}"
+        detail = (
+            f"{2 * len(sizes)} of {2 * len(sizes)} cells right; cdf off by {float(error or 0):.0e}"
+        )
         checks.append(Check(_GROUP, name, "note", f"{detail} at n = {sizes[-1]}"))
     return checks
 
@@ -56,6 +58,6 @@ def jobs(long: bool, seed: int) -> list[Job]:
         partial(determinant, "binary64", range(3, 101), 40),
         partial(determinant, "mpmath:64", range(3, 121), 70),
         partial(stable, "schellhaas", "binary64", printed if long else (88, 94, 100, 150), True),
-        partial(stable, "schellhaas", "mpmath:64", printed if long else (88, 100), True),
+        partial(stable, "schellhaas", "mpmath:64", printed if long else (100,), True),
         partial(stable, "steck", "mpmath:128", printed if long else (88, 100), False),
     ]

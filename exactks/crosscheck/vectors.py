@@ -7,16 +7,17 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from exactks.arithmetic.effort import track
+from exactks.arithmetic.effort import require, track
 from exactks.arithmetic.errors import InputError
 from exactks.arithmetic.inputs import one_of, whole_number
 from exactks.crosscheck.audit.family import FUNCTIONS, INVERSES, Family, describe, size_for_json
 from exactks.crosscheck.audit.inputs import hard_inputs, proven_place
-from exactks.crosscheck.audit.truth import Truth
+from exactks.crosscheck.audit.truth import Truth, estimate
 from exactks.laws import law_class
 from exactks.laws.law import sample_size
 from exactks.tables.atomic import write_atomically
@@ -28,6 +29,7 @@ DEFAULT_POINTS = 32
 _NAME = "exactks-vectors"
 _COLUMNS = ("function", "n", "x", "x_decimal", "double", "value")
 _SIZES = (3, 10)
+_MOST_POINTS = 100  # about as many hard inputs as there are
 _MEANING = (
     "x is the input and double the correctly rounded result, as hex floats (ties to even)",
     f"value is the result to {DIGITS} certified digits; x_decimal reads back as x",
@@ -166,8 +168,12 @@ def vectors(
     if not names:
         raise InputError("give at least one function")
     count, seed = whole_number(points, "points"), whole_number(seed, "seed", 0, 2**64)
-    rows = []
-    for function, each in track([(name, each) for name in names for each in laws], "vectors"):
+    rows, parts = [], [(name, each) for name in names for each in laws]
+    for function, each in parts:
+        usual = 0.05 if function in INVERSES else float(estimate(each, Fraction(1, 20), "sf"))
+        seconds = min(count, _MOST_POINTS) * Truth(each, function).seconds(usual, DIGITS)
+        require(seconds, f"the vectors of {function} for {each!r}", "Lower n or the points.")
+    for function, each in track(parts, "vectors"):
         inputs = hard_inputs(each, function, seed, proven_place)
         chosen = islice((x for x in inputs if not Truth(each, function).is_tiny(x)), count)
         rows += [vector(each, function, x) for x in sorted(chosen)]

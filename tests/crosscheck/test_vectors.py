@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from exactks import InputError
+from exactks import InputError, LimitError
 from exactks.crosscheck.audit.family import Family
 from exactks.crosscheck.vectors import Vectors, vector, vectors
 from exactks.laws import NAMES, make_law
@@ -82,6 +82,11 @@ def test_a_damaged_file_is_refused(damage, cause, tmp_path):
     (path := tmp_path / "v.csv").write_text(damage((STORED / "vectors.csv").read_text()))
     with pytest.raises(InputError, match=cause):
         Vectors.read(path)
+
+
+def test_hours_of_work_are_refused_at_once():
+    with pytest.raises(LimitError, match="Lower n"):
+        vectors("exponential", 500)
 
 
 @pytest.mark.parametrize("arguments", [{"points": 0}, {"functions": []}, {"functions": "pmf"}])
