@@ -6,7 +6,7 @@ Each case runs in a process of its own, so that its peak memory is its own and n
 """
 
 import math
-import resource
+import re
 import shutil
 import statistics
 import subprocess
@@ -17,6 +17,7 @@ from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
 from functools import partial
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any
 
 from flint import arb, ctx
@@ -49,7 +50,9 @@ def timed(call: Callable[[], Any]) -> tuple[float, Any]:
 
 def _measured(work: Callable[..., Any], *arguments: Any) -> tuple[float, float, Any]:
     seconds, result = timed(work(*arguments))
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, result
+    status = Path("/proc/self/status")  # getrusage would report the parent's peak
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return seconds, int(peak[1]) // 1024 if peak else math.nan, result
 
 
 def apart(work: Callable[..., Any], *arguments: Any) -> tuple[float, float, Any]:
@@ -121,7 +124,7 @@ def peers() -> Rows:
         yield [
             str(n),
             seconds,
-            round(memory),
+            memory,
             growth,
             uniform,
             *in_r,
@@ -145,10 +148,10 @@ def reach() -> Rows:
         cases.append((make_law(name, math.inf), "isf", "0.05", 30))
     for law, function, x, digits in cases:
         seconds, memory, value = apart(law_call, law, function, x, digits)
-        yield [f"{law!r}.{function}", digits, seconds, round(memory), value.method]
+        yield [f"{law!r}.{function}", digits, seconds, memory, value.method]
     for shape in ("straight, as balls", "curved, as balls", "one-sided, as balls"):
         seconds, memory, value = apart(band_call, 10**4, shape)
-        yield [f"Band, n = 10000, {shape}", 30, seconds, round(memory), value.method]
+        yield [f"Band, n = 10000, {shape}", 30, seconds, memory, value.method]
     command = [sys.executable, "-m", "exactks", "cdf", "ks", "0.274", "--n", "10"]
     seconds = timed(lambda: subprocess.check_output(command))[0]
     yield ["exactks cdf ks 0.274 --n 10, whole process", 30, seconds, "", ""]
@@ -169,7 +172,7 @@ def small() -> Rows:
 def quantiles() -> Rows:
     """A 30-digit isf(0.05), in calls of the cdf at the answer."""
     yield ["law", "isf, s", "cdf calls"]
-    sizes = {"ks": (10, 150, 10**4, 10**6), "uniform": (10, 150, 10**5), "exponential": (12, 30)}
+    sizes = {"ks": (10, 150, 10**4, 10**6), "uniform": (10, 150, 10**5), "exponential": (5, 12, 30)}
     for law in (make_law(name, n) for name, each in sizes.items() for n in each):
         seconds, x = timed(law_call(law, "isf", "0.05", 30))
         fresh = (Fraction(str(x)) + Fraction(k, 10**31) for k in range(1, 100))  # past any cache
@@ -206,7 +209,7 @@ def exponential() -> Rows:
             n,
             digits,
             *(run[0] for run in runs),
-            round(max(run[1] for run in runs)),
+            max(run[1] for run in runs),
             quick,
             right,
         ]

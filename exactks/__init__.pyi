@@ -33,6 +33,8 @@ from .laws.watson import Watson as Watson
 from .laws.weighted_exponential import WeightedExponentialKS as WeightedExponentialKS
 from .laws.zhang_k import ZhangK as ZhangK
 from .tables.check import check_table as check_table
+from .tables.plan import Cell as Cell
+from .tables.report import CheckedCell as CheckedCell
 from .tables.report import TableCheck as TableCheck
 from .tables.shipped import load_table as load_table
 from .tables.table import Table as Table

@@ -66,7 +66,8 @@ def rough_size(n: int, bits: int) -> tuple[int, int]:
     """Quick estimates of the period and the number of nodes, fitted to the proven ones."""
     nats = bits * math.log(2) + 3
     period = nats + math.sqrt(2 * n * nats) - nats / 4
-    last = max(nats**1.5 / math.sqrt(n), 0.8 * n * math.expm1(min(nats / (n - 1), 200)))
+    each = min(nats / (n - 1), 200)
+    last = 0.9 * nats**1.5 / math.sqrt(n) + 0.55 * n * (math.expm1(each) - each)
     return int(period), int(last * period / (2 * math.pi)) + 4
 
 

@@ -22,6 +22,7 @@ from exactks.laws.limit_methods import rough_kolmogorov, rough_one_sided
 from exactks.laws.strip_law import deviation_rate
 
 _SUM_IS_QUICK = 10  # up to this n the certified sum is about as quick as the inversion in doubles
+_POLISH_FROM = 15  # below this n, a first guess from doubles costs more than the calls it saves
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,8 @@ class ExponentialKS(ExponentialBandLaw):
         n = self.n
         # The limit laws are close to the classical ones, shrunk by these factors.
         if self.alternative == "two-sided":
-            near = rough_kolmogorov(1.26 * x * (math.sqrt(n) + 0.26), tail)
+            modified = (x - 0.2 / n) * (math.sqrt(n) + 0.26 + 0.5 / math.sqrt(n))  # Stephens' form
+            near = rough_kolmogorov((1.25 - 0.13 / n) * modified, tail)
         else:
             shift = 0.4 if self.alternative == "greater" else 0.05
             near = rough_one_sided(1.25 * (x + shift / n) * math.sqrt(n), tail)
@@ -70,11 +72,11 @@ class ExponentialKS(ExponentialBandLaw):
         self, p: Fraction, tail: Tail, guess: Fraction, slope: float
     ) -> tuple[Fraction, float]:
         """The rough guess, improved by the secant rule on the inversion in doubles."""
-        if self.n < _SUM_IS_QUICK or p < 1e-9:
+        if self.n < _POLISH_FROM or p < 1e-9:
             return guess, slope
         x, last = float(guess), None
         for _ in range(10):
-            value = self._in_doubles(tail, Fraction(x), most_nodes=3000)
+            value = self._in_doubles(tail, Fraction(x), most_nodes=300)
             if not 0 < value < 1:
                 break
             height = math.log(value / p)
