@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: verify verify-long test lint notebooks check-install check-tables bench bench-reach clean
+.PHONY: verify verify-long test lint notebooks check-install check-tables bench bench-reach studies clean
 
 verify: $(VENV)/.product
 	$(BIN)/exactks verify
@@ -19,6 +19,15 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# Add STORE=--store to save the output and the pictures.
+notebooks: $(VENV)/.dev
+	$(BIN)/python notebooks/run.py $(STORE)
+
+check-tables: $(VENV)/.product
+	for table in reference_tables/certified/*.csv; do $(BIN)/exactks check-table $$table || exit 1; done
+	for file in reference_tables/certified/vectors/*.csv; do \
+		$(BIN)/$$(sed -n 's/^# command: //p' $$file) | cmp - $$file || exit 1; done
+
 # Installs a wheel and a git URL outside the checkout, and runs `exactks verify` there.
 check-install: $(VENV)/.product
 	bash .ci/check-install $(VENV)
@@ -30,6 +39,11 @@ bench: $(VENV)/.dev
 
 bench-reach: $(VENV)/.product
 	$(BIN)/python benchmarks/exponential_reach.py
+
+studies: $(VENV)/.dev
+	$(BIN)/python benchmarks/studies.py median-split
+	$(BIN)/python benchmarks/studies.py ranking
+	$(BIN)/python benchmarks/power.py
 
 clean:
 	rm -rf $(VENV) build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
