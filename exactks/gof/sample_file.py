@@ -142,7 +142,9 @@ def _choose(sheet: Sheet, column: str | None) -> tuple[int, int | None, tuple[st
             return start, columns[0], headings
     if headings and len(measured) == 1:
         return start, measured[0], headings
-    labelled = any(all(_is_word(row.cell(at)) for row in data) for at in range(width))
+    labelled = len(data) > 1 and any(
+        all(_is_word(row.cell(at)) for row in data) for at in range(width)
+    )
     if len(columns) > 1 and (headings or labelled or measured != columns):
         raise InputError(
             f"{sheet.name} has numbers in the columns {', '.join(labels)}; choose one with "

@@ -92,3 +92,8 @@ def test_a_workbook_column_with_a_gap(tmp_path):
     book.save(tmp_path / "data.xlsx")
     sample = read_sample(tmp_path / "data.xlsx")
     assert (sample.exact, sample.n_missing) == (VALUES, 1)
+
+
+def test_a_stray_word_in_a_single_row_is_named(read):
+    with pytest.raises(InputError, match="line 1: the value 'abc'"):
+        read("1.5 2.1 3.3 abc 0.2\n")
