@@ -97,13 +97,17 @@ class ExponentialKS(ExponentialBandLaw):
         methods = super()._build_methods()
         return methods | {"fourier": replace(methods["fourier"], arithmetics=("binary64",))}
 
+    def _raw_seconds(self, name: str, x: Fraction, bits: int, kind: str) -> float:
+        if name != "fourier":
+            return super()._raw_seconds(name, x, bits, kind)
+        return 0.1 + 2e-5 * self.n * (self.n * float(x) + math.sqrt(self.n))
+
     def _in_doubles(self, tail: Tail, x: Fraction, most_nodes: int = 20_000) -> float:
         from exactks.algorithms import fourier_doubles
 
         if (known := self._known(tail, x)) is not None:
             return float(known)
-        window = self.n * float(x) + math.sqrt(self.n)
-        require(2e-5 * self.n * window, f"{self!r} by fourier in binary64")
+        require(self._raw_seconds("fourier", x, 53, "binary64"), f"{self!r} by fourier in binary64")
         return fourier_doubles.tail(self._edges(x), tail == "sf", most_nodes)
 
     def _raw(
