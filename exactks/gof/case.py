@@ -17,7 +17,11 @@ from exactks.laws.kolmogorov_smirnov import KolmogorovSmirnov
 
 
 def differences(points: Any) -> tuple[Fraction, Fraction]:
-    """D+ and D- of sorted floats or fractions, with no rounding."""
+    """D+ and D- of sorted floats or fractions, with no rounding.
+
+    Floats only shortlist the ranks. Each ``excess`` has three roundings of numbers within [-1, 1],
+    so it is off by under 2e-16, and the true extremes are within 1e-15 of the computed ones.
+    """
     n = len(points)
     excess = np.asarray(points, dtype=float) - np.arange(n) / n
     lowest = np.flatnonzero(excess <= excess.min() + 1e-15).tolist()
@@ -56,6 +60,12 @@ class Case:
     @cached_property
     def differences(self) -> tuple[Fraction, Fraction]:
         return differences(self.points)
+
+    @property
+    def distances(self) -> dict[str, Fraction]:
+        """The statistics that are known without rounding, by name."""
+        plus, minus = self.differences
+        return {"D": max(plus, minus), "D+": plus, "D-": minus, "V": plus + minus}
 
     @cached_property
     def transformed(self) -> Transformed:

@@ -72,12 +72,10 @@ class Procedure:
     def _exact_law(self, base: str, value: float) -> tuple[Any, Any] | None:
         """The exact law of a statistic, and the argument for it."""
         case = self.case
-        plus, minus = case.differences
         if base in SIDES and case.law is not None:
-            argument = {"D": max(plus, minus), "D+": plus, "D-": minus}[base]
-            return case.law(case.n, alternative=SIDES[base]), argument
+            return case.law(case.n, alternative=SIDES[base]), case.distances[base]
         if base == "V" and case.refit is None:
-            return make_law("kuiper", case.n), plus + minus
+            return make_law("kuiper", case.n), case.distances[base]
         if base == "zhang-k" and case.refit is None:
             return make_law("zhang-k", case.n), value
         return None
@@ -133,8 +131,7 @@ class Procedure:
         """The results in the order of ``names``; all that are simulated come from one pass."""
         case, plain = self.case, [name for name in names if name in STATISTICS]
         values = dict(zip(plain, compute(case.transformed, plain).ravel().tolist(), strict=True))
-        plus, minus = case.differences
-        exact = {"D": max(plus, minus), "D+": plus, "D-": minus, "V": plus + minus}
+        exact = case.distances
         if infinite := [name for name in plain if values[name] == math.inf]:
             self.warnings.append(
                 f"{', '.join(infinite)}: infinite, because the cdf is 0 or 1 at a sample point"
