@@ -19,7 +19,7 @@ from exactks.arithmetic.balls import precision
 from exactks.arithmetic.dual import value_of
 from exactks.arithmetic.effort import track
 
-_BLOCK = 48  # cells; time is flat from 32 to 96 at n = 10^4
+_BLOCK = 48  # cells; from 16 to 96 the time at n = 10^4 shows no trend
 
 
 class _Counts(NamedTuple):

@@ -24,7 +24,7 @@ from exactks.laws.engine import FLOATS, Function, Method, step_seconds
 from exactks.laws.law import Law, sample_size
 
 LARGEST_N = 10_000
-_MOST_TERMS = 2.5e7  # about 6 GB
+_MOST_TERMS = 2.5e7  # the terms are all held in memory
 _FEW_STEPS = 20_000
 
 

@@ -57,7 +57,7 @@ class ZhangK(Law):
 
     def _rough(self, x: float, tail: Tail) -> float:
         n = self.n
-        crossings = (0.5 + 1.1 * math.log(n)) * math.sqrt(x + 0.1)  # fitted to certified values
+        crossings = (0.5 + 1.1 * math.log(n)) * math.sqrt(x + 0.1)  # a heuristic
         if tail == "sf":
             return 2 * x if n == 1 else max(0.0, x - math.log(max(crossings, 1)))
         disjoint = n / 2 * math.log1p(2 / (n * x))
