@@ -1,4 +1,4 @@
-"""Print the table in docs/bounds-faces.md: the faces' recursion near the 5% point of each n."""
+"""Print the table in docs/proofs/faces.md: the faces' recursion near the 5% point of each n."""
 
 import resource
 import time

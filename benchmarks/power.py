@@ -1,6 +1,8 @@
 """The exact size and power in Sukkasem's (2010) four cases, beside the simulated study.
 
-python benchmarks/power.py   docs/power.md has the results; exit status 1 if the two disagree
+python benchmarks/power.py   exit status 1 if the two disagree
+
+docs/studies/median-split.md has the results.
 
 In brackets is the simulated rate less the exact one, in standard errors of the simulation.
 """

@@ -1,4 +1,4 @@
-"""Print the tables in docs/bounds-quadratic.md.
+"""Print the tables in docs/proofs/quadratic.md.
 
 The arguments name the parts: reach, fifty, doubles and, only if named, slow.
 Each row starts with no transform in memory. Its estimate against its seconds shows

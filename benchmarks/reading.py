@@ -1,6 +1,8 @@
 """CPU time and peak memory of reading large files, and of refusing larger ones.
 
-python benchmarks/reading.py    docs/input-files.md has the results; exit status 1 on a wrong one
+python benchmarks/reading.py    exit status 1 on a wrong result
+
+docs/studies/benchmarks.md has the figures.
 """
 
 import random

@@ -1,4 +1,4 @@
-"""The published simulation studies, run again. docs/simulation.md has the results.
+"""The published simulation studies, run again. docs/studies/ has the results.
 
 python benchmarks/studies.py median-split   Sukkasem's (2010) size and power
 python benchmarks/studies.py ranking        the power of eight statistics

@@ -1,4 +1,4 @@
-"""Speed and memory of `exactks table`. docs/tables.md has the results.
+"""Speed and memory of `exactks table`. docs/studies/benchmarks.md has the results.
 
 python benchmarks/tables.py                 the targets; exit status 1 if one is missed
 python benchmarks/tables.py --estimates     announced times against measured ones

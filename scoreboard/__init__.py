@@ -1,1 +1,1 @@
-"""Audits of real programs. ``python -m scoreboard`` writes docs/findings.md and its picture."""
+"""Audits of real programs. ``python -m scoreboard`` writes docs/studies/findings.md."""

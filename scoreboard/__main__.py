@@ -1,4 +1,4 @@
-"""Audit the peers, all or some, and write docs/findings.md and its picture from the results."""
+"""Audit the peers, all or some, and write docs/studies/findings.md and its picture."""
 
 import argparse
 import json
@@ -41,7 +41,7 @@ def update(peers: Mapping[str, Peer], chosen: Iterable[str], root: Path) -> bool
         stored[key] = (found or stored[key]) | {"installed": found is not None}
         write_atomically(paths[key], [json.dumps(stored[key], indent=1, allow_nan=False) + "\n"])
     results = [(peer, stored[key]) for key, peer in peers.items()]
-    write_atomically(root / "docs" / "findings.md", [page(results)])
+    write_atomically(root / "docs" / "studies" / "findings.md", [page(results)])
     draw(results, picture)
     return not failed
 

@@ -13,15 +13,15 @@ _OPENING = """\
 <!-- Written by `make scoreboard`. Change scoreboard/, not this page. -->
 # Findings
 
-What [`exactks audit`](audit.md) finds in other programs, each against the law that it claims to
-compute. [Closer looks](closer-looks.md) has longer audits of SciPy, statsmodels and R, and the
-published approximations.
+What [`exactks audit`](../reference/audit.md) finds in other programs, each against the law that
+it claims to compute. [Closer looks](closer-looks.md) has longer audits of SciPy, statsmodels and R,
+and the published approximations.
 
-![Right digits of each program in each region](pictures/scoreboard.png)
+![Right digits of each program in each region](../pictures/scoreboard.png)
 
-- A figure is the fewest right digits met in a [region](audit.md#reading-the-report): k means a
-  relative error of at most 10^-k, and 0 one over 0.1. The audits are short, so a program can be
-  worse than its figure, above all at other sizes or where it got few values.
+- A figure is the fewest right digits met in a [region](../reference/audit.md#reading-the-report):
+  $k$ means a relative error of at most $10^{-k}$, and 0 one over 0.1. The audits are short, so a
+  program can be worse than its figure, above all at other sizes or where it got few values.
 - A `!` marks an input with no finite value: an exception, NaN, an infinity, a crash or a hang.
   A dash means that no input was judged there.
 - Digits are those of the function named. A cdf near 1 can have 16 though its tail has none.
@@ -29,7 +29,7 @@ published approximations.
 - Under each table are the worst inputs, and a line that prints the program's values at them
   without exactks. Each line was run, and printed those very doubles, or failed as shown.
 
-[The scoreboard](audit.md#the-scoreboard) says how to run this again."""
+[Contributing](../../CONTRIBUTING.md#the-scoreboard) says how to run this again."""
 
 
 def digits_text(region: dict[str, Any]) -> str:
@@ -90,7 +90,7 @@ def _section(peer: Peer, result: dict[str, Any]) -> Iterator[str]:
 
 
 def page(results: Results) -> str:
-    """The whole of docs/findings.md."""
+    """The whole of docs/studies/findings.md."""
     parts = [_OPENING]
     absent = [
         (peer.title, f"`{peer.install}`", "from an earlier run" if judged(result) else "none")

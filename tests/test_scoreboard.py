@@ -20,18 +20,18 @@ PEER = Peer("toy", "Toy", "python", "get toy", "import math", "'1.2'", "A toy.",
 
 def test_figures_then_a_peer_that_is_gone(tmp_path):
     pytest.importorskip("matplotlib")
-    for folder in ("scoreboard/results", "docs/pictures"):
+    for folder in ("scoreboard/results", "docs/pictures", "docs/studies"):
         (tmp_path / folder).mkdir(parents=True)
     absent = replace(PEER, key="absent", title="Absent", install="get it", setup="import absent")
     peers = {"toy": replace(PEER, entries=(ENTRY, replace(ENTRY, law="later"))), "absent": absent}
     assert update(peers, peers, tmp_path)
-    text = (tmp_path / "docs/findings.md").read_text()
+    text = (tmp_path / "docs/studies/findings.md").read_text()
     assert "## Toy 1.2" in text and "| 16 | 16 | 6! | 16 | 16 |" in text
     assert "ZeroDivisionError" in text and "python -c" in text and "exactks lacks this law" in text
     assert "| Absent | `get it` | none |" in text
     assert (tmp_path / "docs/pictures/scoreboard.png").read_bytes().startswith(b"\x89PNG")
     assert update(peers | {"toy": replace(PEER, setup="import absent")}, ["toy"], tmp_path)
-    text = (tmp_path / "docs/findings.md").read_text()
+    text = (tmp_path / "docs/studies/findings.md").read_text()
     assert "| Toy | `get toy` | from an earlier run |" in text and "6!" in text
 
 
@@ -48,6 +48,6 @@ def test_a_line_cannot_use_exactks():
 def test_the_page_is_that_of_the_stored_results():
     stored = {path.stem: path.read_text() for path in (ROOT / "scoreboard/results").iterdir()}
     results = [(peer, json.loads(stored[key])) for key, peer in PEERS.items()]
-    assert (ROOT / "docs/findings.md").read_text() == page(results)
+    assert (ROOT / "docs/studies/findings.md").read_text() == page(results)
     for peer, result in results:
         assert [entry["label"] for entry in result["entries"]] == [e.label for e in peer.entries]

@@ -1,4 +1,4 @@
-"""Telling a cdf with jumps from a continuous one, however steep (docs/testing-data.md)."""
+"""Telling a cdf with jumps from a steep continuous one (docs/reference/testing-data.md)."""
 
 import warnings
 from collections.abc import Callable

@@ -84,7 +84,7 @@ def goodness_of_fit(
     with jumps is refused. ``resolution`` is the step to which continuous data were rounded. Without
     it, and with so many ties that a continuous law cannot describe the sample, ``rejected`` is None
     and the guarantee is ``none``.
-    docs/testing-data.md lists the families and statistics.
+    docs/reference/testing-data.md lists the families and statistics.
 
     >>> report = goodness_of_fit(["0.1", "0.2", "0.25", "0.3", "0.9"], "uniform")
     >>> result = report["D"]

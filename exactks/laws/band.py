@@ -126,7 +126,7 @@ class Band(Engine):
         return partial(self._with_slack, tail, method)
 
     def _with_slack(self, tail: Tail, method: str | None, bits: int, insist: bool) -> Bounds:
-        """The widest band's value, less what the true edges can take away (docs/bounds-band.md)."""
+        """The widest band's value, less what the true edges can take away (docs/proofs/band.md)."""
         bounds = self.enclose(tail, ZERO, method, bits, insist and not self._slack)
         if not self._slack or self._empty:
             return bounds

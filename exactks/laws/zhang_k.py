@@ -69,5 +69,5 @@ class ZhangK(Law):
         return super().tail_bits(x, tail)
 
     def _curvature(self, x: Fraction, tail: Tail, method: str | None) -> tuple[Fraction, Fraction]:
-        """docs/bounds-band.md, (B4)."""
+        """docs/proofs/band.md, (B4)."""
         return ONE, 20 * self.n**4 / min(x, ONE) ** 3

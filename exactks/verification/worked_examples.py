@@ -23,7 +23,7 @@ from exactks.laws.kolmogorov_smirnov import KolmogorovSmirnov
 from exactks.verification.results import Check, Job, judge_print, verdict
 
 # By table: the replicates of the long mode, and how many of them had a fit in the run that gave
-# the column ``ours`` (docs/errata-examples.md).
+# the column ``ours`` (docs/studies/errata-examples.md).
 _SIMULATIONS = {"2": (200_000, 200_000), "3": (20_000, 6_885)}
 _PRINTED_REPLICATES = 10**6
 _DEVIATIONS = 4.4  # sampling error passes so many standard errors once in 100,000 times

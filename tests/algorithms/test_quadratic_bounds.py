@@ -1,4 +1,4 @@
-"""Each bound of docs/bounds-quadratic.md, with parameters so coarse that it is what counts."""
+"""Each bound of docs/proofs/quadratic.md, with parameters so coarse that it is what counts."""
 
 from fractions import Fraction
 from itertools import pairwise

@@ -1,4 +1,4 @@
-"""``audit``: a program's values of a law against the truth. docs/audit.md is the manual."""
+"""``audit``: a program's values of a law against the truth (docs/reference/audit.md)."""
 
 import math
 import os

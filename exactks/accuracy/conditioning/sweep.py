@@ -1,4 +1,4 @@
-"""What a method loses in floats, over a range of sample sizes. docs/conditioning.md explains."""
+"""What a method loses in floats, over a range of sizes (docs/reference/conditioning.md)."""
 
 import math
 from collections.abc import Iterable, Sequence

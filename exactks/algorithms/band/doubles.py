@@ -1,4 +1,4 @@
-"""The band recursion in doubles, with a proven bound on its rounding (docs/bounds-doubles.md).
+"""The band recursion in doubles, with a proven bound on its rounding (docs/proofs/doubles.md).
 
 The state holds a weight for each count of points so far. A cell of weight W adds k points with the
 factor W^k / k!. Only sums, products, quotients and exact scalings by powers of 2 are used, so each

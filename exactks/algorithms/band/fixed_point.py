@@ -5,7 +5,7 @@ The state is the law of the count of a Poisson process, killed outside the band,
 of cells cross the whole block in one product, so the cost hardly depends on the band's width.
 
 Every rounding is downward and the mass it can lose is added up as the work goes, so the result is
-an enclosure (docs/bounds-band.md). Its error is absolute: about n^2 units.
+an enclosure (docs/proofs/band.md). Its error is absolute: about n^2 units.
 """
 
 from collections.abc import Sequence

@@ -1,6 +1,6 @@
 """A band whose edges take few values, with one polynomial product for each (Z5).
 
-The equations are those of docs/bounds-discrete.md.
+The equations are those of docs/proofs/discrete.md.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""Both tails of any band from one pass of the recursion in doubles (docs/bounds-doubles.md).
+"""Both tails of any band from one pass of the recursion in doubles (docs/proofs/doubles.md).
 
 The paths that stay give the probability, and those that leave give its complement. Neither sum has
 a negative term, so each has a small relative error.

@@ -1,1 +1,1 @@
-"""A band given the sufficient statistics, by Fourier inversion (docs/bounds-conditioned.md)."""
+"""A band given the sufficient statistics, by Fourier inversion (docs/proofs/conditioned.md)."""

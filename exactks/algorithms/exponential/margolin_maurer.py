@@ -2,8 +2,8 @@
 
 Y_(i) is the i-th smallest observation over the sum of all. ``survival`` is the probability that
 every Y_(i) exceeds its C_i, by (2.13) in 2^(n-1) terms or by (2.12) in about 4^n. (2.11) needs it
-at the 2^n corners of a box. All three alternate. docs/errata.md has the two indices that differ
-from the text we have.
+at the 2^n corners of a box. All three alternate. docs/studies/errata.md has the two indices that
+differ from the text we have.
 """
 
 from collections.abc import Callable, Iterator, Sequence

@@ -3,7 +3,7 @@
 Take a band for the n values 1 - exp(-X_i / mean). Expand Steck's determinant with each survival
 value v = 1 - edge as v^s. That is a sum of integers c_q times q^s with q rational, and
 
-    P(band) = sum over q of c_q (1 + log(q) / total)_+^(n-1)      (docs/bounds-exponential.md).
+    P(band) = sum over q of c_q (1 + log(q) / total)_+^(n-1)      (docs/proofs/exponential.md).
 
 Cost: up to about 1.85^n terms. They alternate, and about 2n bits cancel.
 """

@@ -1,4 +1,4 @@
-"""Unit exponentials given their sum, as the inversion needs them (docs/bounds-exponential.md)."""
+"""Unit exponentials given their sum, as the inversion needs them (docs/proofs/exponential.md)."""
 
 import math
 from collections.abc import Iterator, Sequence

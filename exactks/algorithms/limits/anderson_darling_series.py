@@ -1,7 +1,7 @@
 """The limit cdfs a1 and a2 of the quadratic statistics, by the series of Anderson and Darling.
 
 Both converge fast for a small x. Each function gives the density in place of the cdf if asked.
-With c_j = C(2j, j) / 4^j; the remainders (L3) to (L6) are in docs/bounds-limits.md.
+With c_j = C(2j, j) / 4^j; the remainders (L3) to (L6) are in docs/proofs/limits.md.
 """
 
 from collections.abc import Callable

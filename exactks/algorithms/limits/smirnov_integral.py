@@ -6,7 +6,7 @@ If the weights are the reciprocals of the roots y_1 < y_2 < ... of D(y), the sf 
     of exp(-x y / 2) / (y sqrt(-D(y))) dy.
 
 For both laws here, integral k is that of h(v) exp(-x y(v) / 2) / sqrt(sin(pi v)) over 0 < v < 1.
-The terms alternate and fall, fast for a large x. docs/bounds-limits.md, (L7), has the remainder.
+The terms alternate and fall, fast for a large x. docs/proofs/limits.md, (L7), has the remainder.
 """
 
 from collections.abc import Callable

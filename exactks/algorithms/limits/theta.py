@@ -1,7 +1,7 @@
 """The limit laws of Kolmogorov (1933) and Kuiper (1960), each by its two theta series.
 
 Jacobi's transformation turns one series into the other. The first of each pair suits a large x and
-gives the sf; the second suits a small x and gives the cdf. Remainders: docs/bounds-limits.md.
+gives the sf; the second suits a small x and gives the cdf. Remainders: docs/proofs/limits.md.
 """
 
 from itertools import count

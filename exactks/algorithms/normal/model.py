@@ -1,4 +1,4 @@
-"""Standard normal points given their sum, their sum of squares or both (docs/bounds-normal.md)."""
+"""Standard normal points given their sum, their sum of squares or both (docs/proofs/normal.md)."""
 
 from dataclasses import dataclass
 from fractions import Fraction

@@ -1,7 +1,7 @@
 """The weight of a cell: the integral over it of phi(x) exp(i t1 x + i t2 x^2).
 
 In doubles it is a Gauss-Legendre sum with a bound on its error, (N5); in balls, a difference of
-complex error functions. docs/bounds-normal.md has the proofs.
+complex error functions. docs/proofs/normal.md has the proofs.
 """
 
 import math

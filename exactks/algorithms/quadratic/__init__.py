@@ -1,1 +1,1 @@
-"""The Cramer-von Mises, Watson and Anderson-Darling laws at finite n: docs/bounds-quadratic.md."""
+"""The Cramer-von Mises, Watson and Anderson-Darling laws at finite n: docs/proofs/quadratic.md."""

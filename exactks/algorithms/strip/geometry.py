@@ -1,4 +1,4 @@
-"""A band with two straight, parallel edges, seen as a path in a strip (docs/bounds-strip.md)."""
+"""A band with two straight, parallel edges, seen as a path in a strip (docs/proofs/strip.md)."""
 
 from fractions import Fraction
 from typing import NamedTuple

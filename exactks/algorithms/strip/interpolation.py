@@ -1,4 +1,4 @@
-"""Many values on one cell from a few, with the error bound (S14) of docs/bounds-strip.md."""
+"""Many values on one cell from a few, with the error bound (S14) of docs/proofs/strip.md."""
 
 from collections.abc import Sequence
 from fractions import Fraction

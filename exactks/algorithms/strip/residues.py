@@ -7,7 +7,7 @@ s = t cot t + i t and z = s exp(-s). There f_x(z) is 2 Re(exp(-x s)/(1 - s)), gi
 (z/2 pi)^x, so the cost is a few exponentials a root. Only where that is too rough for a factor
 of P is its polynomial formed.
 
-docs/bounds-strip.md proves the bounds (S3) to (S7) used here.
+docs/proofs/strip.md proves the bounds (S3) to (S7) used here.
 """
 
 import math

@@ -1,7 +1,7 @@
 """How near a strip's probability is to a polynomial of low degree, as its walls move apart.
 
 On a cell of arguments the probability of leaving the strip is within epsilon of a function that is
-at most M on a complex disc. docs/bounds-strip.md proves these bounds, (S10) to (S13).
+at most M on a complex disc. docs/proofs/strip.md proves these bounds, (S10) to (S13).
 """
 
 import math

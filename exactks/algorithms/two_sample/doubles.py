@@ -1,4 +1,4 @@
-"""Both tails of the two-sample law from one pass in doubles (docs/bounds-two-sample.md).
+"""Both tails of the two-sample law from one pass in doubles (docs/proofs/two-sample.md).
 
 Paths are counted by additions alone. A row is held in pieces, each scaled by its own power of 2, so
 that no count overflows or underflows however far out the tail is.

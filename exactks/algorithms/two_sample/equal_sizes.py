@@ -1,4 +1,4 @@
-"""Two samples of n points without ties, in closed form (docs/bounds-two-sample.md)."""
+"""Two samples of n points without ties, in closed form (docs/proofs/two-sample.md)."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Orderings of two samples whose walk has a small range (docs/bounds-two-sample.md).
+"""Orderings of two samples whose walk has a small range (docs/proofs/two-sample.md).
 
 With g = gcd(n, m), the walk rises by m/g at a point of the first sample and falls by n/g at one of
 the second.

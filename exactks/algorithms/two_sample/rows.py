@@ -1,4 +1,4 @@
-"""Lattice paths within a region, one row at a time (docs/bounds-two-sample.md).
+"""Lattice paths within a region, one row at a time (docs/proofs/two-sample.md).
 
 A path goes from (0, 0) to (n, m). In row i it has met i points of the first sample.
 """

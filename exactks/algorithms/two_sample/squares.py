@@ -1,4 +1,4 @@
-"""Orderings of two samples by the sum Q of the squares of their walk (docs/bounds-two-sample.md).
+"""Orderings of two samples by the sum Q of the squares of their walk (docs/proofs/two-sample.md).
 
 The walk is that of ``ranges.py``. Q takes only every ``spacing``-th integer.
 """

@@ -1,8 +1,8 @@
 """The one reader of user files: samples, tables typed from books, records of other programs.
 
 ``read_sheet`` turns a text file or a workbook into rows of text cells. The caller says what the
-rows mean, and reads each cell that should be a number with ``Sheet.number``. docs/input-files.md
-has the rules.
+rows mean, and reads each cell that should be a number with ``Sheet.number``.
+docs/reference/input-files.md has the rules.
 """
 
 import os

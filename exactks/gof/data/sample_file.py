@@ -1,4 +1,4 @@
-"""Finding the sample among the rows of a file. docs/input-files.md has the rules."""
+"""Finding the sample among the rows of a file. docs/reference/input-files.md has the rules."""
 
 import os
 from collections import Counter

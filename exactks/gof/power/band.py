@@ -1,4 +1,4 @@
-"""The chance that a Kolmogorov-Smirnov test rejects, as the complement of a band (docs/power.md).
+"""The chance that a KS test rejects, as the complement of a band (docs/proofs/power.md).
 
 With F the null's cdf and G the actual one, F(X) has the cdf H = G(F^-1) inside (0, 1). The test
 accepts when i/n - c <= F(X_(i)) <= (i-1)/n + c, which is the band of uniform order statistics

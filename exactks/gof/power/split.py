@@ -1,4 +1,4 @@
-"""The power of Sukkasem's (2010) median-split test, as a sum over the split (docs/power.md).
+"""The power of Sukkasem's (2010) median-split test, as a sum over the split (docs/proofs/power.md).
 
 Given that k points fall below the null's median, the halves are independent samples, each tested
 at the level 1 - sqrt(1 - alpha). An empty half never rejects.

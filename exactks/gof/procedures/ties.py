@@ -1,4 +1,4 @@
-"""Ties in one sample: a warning for a few, and no verdict for many (docs/testing-data.md)."""
+"""Ties in a sample: a warning for a few, no verdict for many (docs/reference/testing-data.md)."""
 
 import math
 

@@ -54,7 +54,7 @@ def band_methods(
         def compute(x: Point, system: System) -> Any:
             edges, slack = edges_at(x, system.bits + 2 * length + 8)
             value = algorithm(edges, system)
-            if slack and isinstance(system, Balls):  # (B2) in docs/bounds-band.md
+            if slack and isinstance(system, Balls):  # (B2) in docs/proofs/band.md
                 value += within(ball(size * slack))
             return value if factor == 1 else value * factor
 

@@ -110,7 +110,7 @@ class DistanceLaw(StripLaw):
         return 2 * x >= 1 if method == "far-tail" else super()._is_exact(method, x)
 
     def _far_tail(self) -> Method:
-        """a + b - a b <= sf <= a + b for the one-sided tails a and b (docs/bounds-strip.md)."""
+        """a + b - a b <= sf <= a + b for the one-sided tails a and b (docs/proofs/strip.md)."""
         ways = {pin: self._one_sided_methods(pin)["birnbaum-tingey"] for pin, _ in self._sides()}
 
         def compute(x: Point, system: Balls) -> Any:

@@ -51,7 +51,7 @@ def _method(
 
 @dataclass(frozen=True)
 class QuadraticLaw(Law):
-    """A subclass supplies the limit law. docs/bounds-quadratic.md derives the law at finite n."""
+    """A subclass supplies the limit law. docs/proofs/quadratic.md derives the law at finite n."""
 
     n: Any = math.inf
     _kind: ClassVar[Kind]

@@ -1,4 +1,4 @@
-"""The interface of every law. docs/laws.md says how to add one."""
+"""The interface of every law. CONTRIBUTING.md says how to add one."""
 
 import math
 import random

@@ -1,1 +1,1 @@
-"""The Kolmogorov-Smirnov statistic under a null with jumps (docs/bounds-discrete.md)."""
+"""The Kolmogorov-Smirnov statistic under a null with jumps (docs/proofs/discrete.md)."""

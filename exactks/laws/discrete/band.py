@@ -1,4 +1,4 @@
-"""The band behind D <= d or D < d, and D itself (Gleser 1985; docs/bounds-discrete.md)."""
+"""The band behind D <= d or D < d, and D itself (Gleser 1985; docs/proofs/discrete.md)."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The discrete families that are proven from their parameters: (Z7) in docs/bounds-discrete.md."""
+"""The discrete families that are proven from their parameters: (Z7) in docs/proofs/discrete.md."""
 
 import math
 from collections.abc import Callable

@@ -1,6 +1,6 @@
 """Exact numbers such as k/n - F(j), where F(j) is irrational or too long to write out.
 
-Their comparisons are always right, equality included: (Z6) in docs/bounds-discrete.md.
+Their comparisons are always right, equality included: (Z6) in docs/proofs/discrete.md.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""The laws of statistics that compare two samples (docs/bounds-two-sample.md)."""
+"""The laws of statistics that compare two samples (docs/proofs/two-sample.md)."""
 
 from exactks.laws.two_sample.smirnov import TwoSampleKS
 

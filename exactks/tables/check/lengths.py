@@ -42,7 +42,10 @@ def _own_length(line: list[Number]) -> int | None:
 
 
 def cell_lengths(every: list[Entry], chosen: list[Entry]) -> list[Length]:
-    """The length of each ``chosen`` cell, judged by those of ``every`` cell (docs/tables.md)."""
+    """The length of each ``chosen`` cell, judged by those of ``every`` cell.
+
+    docs/reference/tables.md has the rules.
+    """
     rows: dict[Any, list[Number]] = defaultdict(list)
     columns: dict[str, list[Number]] = defaultdict(list)
     for entry in every:

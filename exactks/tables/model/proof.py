@@ -1,4 +1,4 @@
-"""The value of one cell, and the proof that a given value is the right one (docs/tables.md)."""
+"""The value of one cell, and the proof that a given one is right (docs/proofs/table-cells.md)."""
 
 import math
 from fractions import Fraction

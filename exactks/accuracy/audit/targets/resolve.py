@@ -96,7 +96,7 @@ def _of_method(text: str, subject: Subject, function: str) -> Target:
 
 
 def resolve(target: Any, subject: Subject, function: str) -> Target:
-    """The Target for a callable, or for a name of one of the kinds in docs/audit.md."""
+    """The Target for a callable, or for a name of one of the kinds in docs/reference/audit.md."""
     if not isinstance(target, str):
         name = getattr(target, "__name__", None) or type(target).__name__
         owner = getattr(getattr(target, "__self__", None), "name", None)

@@ -3,7 +3,7 @@
 The cells are grouped in blocks. Within a block, the integral over the paths that keep to the band
 is the free integral, which oscillates and is small, less the integral over the paths that leave.
 So it is at most the smaller of the absolute integral and of the sum of those two.
-docs/bounds-exponential.md has the argument, (E4) to (E7).
+docs/proofs/exponential.md has the argument, (E4) to (E7).
 
 The matrices are nonnegative doubles with rigorous upper bounds as inputs, so a relative allowance
 covers all rounding and an absolute one all underflow.

@@ -3,7 +3,7 @@
 P(band) = g(n) / gamma_n(n), where g is the density of the sum of n unit exponentials restricted to
 the band. The trapezoid rule with step 2 pi / period gives g(n) + g(n +- period) + ...; the excess
 is the aliasing (E2). The nodes that are left out are the truncation (E6). Both are added to the
-ball. docs/bounds-exponential.md has the proofs.
+ball. docs/proofs/exponential.md has the proofs.
 """
 
 import math

@@ -1,1 +1,1 @@
-"""Far tails for exponential data, by inversion through a saddle point (docs/bounds-saddle.md)."""
+"""Far tails for exponential data, by inversion through a saddle point (docs/proofs/saddle.md)."""

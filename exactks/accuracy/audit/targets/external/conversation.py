@@ -1,4 +1,4 @@
-"""The line protocol of docs/audit.md: a request "x n", and an answer with one number."""
+"""The line protocol of docs/reference/audit.md: a request "x n", and an answer with one number."""
 
 import math
 import re
