@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from exactks import LimitError
 from exactks.laws.registry import LAWS
+from exactks.laws.spec import _law_at
 
 settings.register_profile(
     "seeded",
@@ -16,6 +17,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def fresh_laws():
+    """A remembered law keeps its methods, and would hide a planted fault or carry one on."""
+    _law_at.cache_clear()
 
 
 @pytest.fixture
