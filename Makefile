@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: verify verify-long test lint notebooks check-install check-tables bench bench-reach bench-tails bench-faces bench-quadratic audit-faults audit-routes scoreboard refit reference-values studies clean
+.PHONY: verify verify-long test test-lowest lint docs pictures notebooks check-install check-tables bench bench-reach bench-tails bench-faces bench-quadratic audit-faults audit-routes scoreboard refit reference-values studies clean
 
 verify: $(VENV)/.product
 	$(BIN)/exactks verify
@@ -19,6 +19,22 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# The tests again, with the lowest version of each dependency that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	build/lowest/bin/python .ci/lowest.py > build/lowest/constraints.txt
+	build/lowest/bin/pip install --quiet --constraint build/lowest/constraints.txt -e '.[dev]'
+	build/lowest/bin/pytest -n auto -q
+
+# The root is the source, so that a link leads to the same page in the repository and on the site.
+docs: $(VENV)/.dev
+	rm -rf build/html build/doctrees docs/reference/api
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir build/doctrees . build/html
+	@echo "The manual is in build/html/index.html"
+
+pictures: $(VENV)/.dev
+	$(BIN)/python docs/pictures/draw_laws.py
 
 # Add STORE=--store to save the output and the pictures.
 notebooks: $(VENV)/.dev
@@ -78,7 +94,7 @@ studies: $(VENV)/.dev
 	$(BIN)/python benchmarks/ties.py
 
 clean:
-	rm -rf $(VENV) build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	rm -rf $(VENV) build dist docs/reference/api .hypothesis .mypy_cache .pytest_cache .ruff_cache
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "exactks needs Python 3.11 or later; try make PYTHON=python3.12")'

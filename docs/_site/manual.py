@@ -1,0 +1,64 @@
+"""What the site needs beyond its extensions: help texts, numbered formulas, public members."""
+
+import io
+from contextlib import redirect_stdout, suppress
+
+from docutils import nodes
+from sphinx.util.docutils import SphinxDirective
+
+import exactks
+from exactks.cli.main import EXAMPLES, main
+from exactks.laws.core.engine import Engine
+from exactks.laws.core.law import Law
+from exactks.laws.registry import PUBLIC_MEMBERS
+
+
+class CommandHelp(SphinxDirective):
+    """A section for each command, with what ``--help`` prints."""
+
+    def run(self):
+        return [self._section(command) for command in EXAMPLES]
+
+    def _section(self, command):
+        with redirect_stdout(io.StringIO()) as out, suppress(SystemExit):
+            main([command, "--help"])
+        text = nodes.literal_block(text=out.getvalue(), language="text")
+        return nodes.section("", nodes.title(text=command), text, ids=[command])
+
+
+def keep_formulas_whole(app, doctree):
+    """Sphinx wraps a formula of several lines in ``split``, where TeX allows no label."""
+    for formula in doctree.findall(nodes.math_block):
+        if r"\tag" in (text := formula.astext()):
+            formula[:] = [nodes.Text(rf"\[{text}\]")]
+            formula["no-wrap"] = True
+
+
+def own_members(name):
+    """The members that the page of a public class shows. What all laws share has its own page."""
+    kind = getattr(exactks, name)
+    if issubclass(kind, Engine):
+        shared = dir(Law) if issubclass(kind, Law) else ()
+        names = [member for member in PUBLIC_MEMBERS if member not in shared]
+    else:
+        names = [m for m in dir(kind) if not m.startswith("_") and m not in dir(Exception)]
+    members = {member: getattr(kind, member, None) for member in names}
+    return [m for m, thing in members.items() if callable(thing) or hasattr(thing, "__get__")]
+
+
+def setup(app):
+    app.add_directive("command-help", CommandHelp)
+    app.connect("doctree-read", keep_formulas_whole)
+    app.config.autosummary_context = {
+        "own_members": {
+            name: own_members(name)
+            for name in exactks.__all__
+            if isinstance(getattr(exactks, name), type)
+        },
+        "laws": [
+            name
+            for name in exactks.__all__
+            if isinstance(kind := getattr(exactks, name), type) and issubclass(kind, Law)
+        ],
+    }
+    return {"parallel_read_safe": True}
