@@ -34,13 +34,54 @@ def assert_accurate(
     seconds: float = 5,
     **options: Any,
 ) -> None:
-    """Audit ``target``, and fail with the report unless every value is within ``rtol``.
+    """Audit a program, and fail unless every value tried is within a relative tolerance.
 
-    The arguments are those of ``exactks.audit``, with less effort by default. A NaN or an exception
-    fails. A correctly rounded value passes, even at ``rtol=0``. At the default effort, with named
-    sizes to 150, a pass rules out a fault on 1% of x. Where a pass rules out less, or a named size
-    was not tried, the logger ``exactks`` gets a warning that says so.
+    This is `exactks.audit` as an assertion, with less effort by default. At that effort, with named
+    sizes to 150, a pass rules out a fault on an interval of 1% of x, unless the true values are
+    slow to compute. Where a pass rules out less, or a named size was not tried, the logger
+    ``exactks`` gets a warning that says so.
 
+    Parameters
+    ----------
+    law : str or law
+        A name, such as ``"ks"``, or a law, such as ``KolmogorovSmirnov(10)``, which brings its own
+        size and options. docs/reference/values.md lists the names.
+    target : callable, str or path-like, optional
+        A function ``f(x, n)``, or any other target of `exactks.audit`. Give this or ``command``.
+    rtol : float
+        The largest relative error that passes. A NaN or an exception fails. A correctly rounded
+        value passes, even at ``rtol=0``.
+    function : {"sf", "cdf", "pdf", "ppf", "isf", "pvalue", "pmf"}, default "sf"
+        The function of the law that the program claims to compute.
+    n : int, sequence of int or str, optional
+        The sample sizes: one, several, or ranges such as ``"1:10,100"``; ``"inf"`` is the limit
+        law. By default the audit chooses them.
+    seed : int, default 0
+        The seed of the random inputs.
+    seconds : float, default 5
+        The effort, which is spent by estimates of cost and not by the clock.
+    **options
+        The other keywords of `exactks.audit`: ``command``, the law's own options, such as
+        ``alternative="less"``, and those for reading a file.
+
+    Raises
+    ------
+    AssertionError
+        If a value is not within `rtol`. The message holds the whole report.
+    InputError
+        If an argument is invalid, or the target cannot be found or started.
+    LimitError
+        If the true values are out of reach.
+
+    See Also
+    --------
+    assert_value : Check values at inputs of your choice.
+
+    Examples
+    --------
+    For one observation, the one-sided statistic is uniform on [0, 1]:
+
+    >>> from exactks.testing import assert_accurate
     >>> def sf(x, n):
     ...     return max(0, 1 - x)
     >>> assert_accurate("ks", sf, n=1, alternative="less", rtol=1e-15, seconds=0.2)
@@ -70,14 +111,55 @@ def assert_value(
     n: Any = None,
     **options: Any,
 ) -> None:
-    """Fail unless ``got`` is ``function`` of ``law`` at the float ``x``, to within ``rtol``.
+    """Fail unless a program's value agrees with the true value of a law.
 
-    The default asks for the correctly rounded double. A law's name needs ``n`` and its ``options``.
-    ``x`` and ``got`` may be lists or arrays of one shape; a failure then counts the wrong values
-    and shows the first.
+    The true value is taken at the exact binary value of the float `x`.
 
+    Parameters
+    ----------
+    law : str or law
+        A name, such as ``"ks"``, or a law, such as ``KolmogorovSmirnov(10)``, which brings its own
+        size and options. docs/reference/values.md lists the names.
+    x : float or array_like
+        The input that the program was given. For ppf and isf it is a probability.
+    got : float or array_like
+        What the program returned, in the shape of `x`.
+    function : {"sf", "cdf", "pdf", "ppf", "isf", "pvalue", "pmf"}, default "sf"
+        The function of the law that the program claims to compute.
+    rtol : float, default 0
+        The largest relative error that passes. The default asks for the correctly rounded double.
+    n : int or float, optional
+        The sample size, which a law given by name needs; ``math.inf`` for the limit law.
+    **options
+        The law's own options, such as ``alternative="less"``, or ``m=20`` for two samples.
+
+    Raises
+    ------
+    AssertionError
+        If a value is wrong. For arrays, the message counts the wrong values and shows the first.
+    InputError
+        If an argument is invalid, as when `x` and `got` differ in shape.
+    LimitError
+        If a true value is out of reach.
+
+    See Also
+    --------
+    assert_accurate : Search for the inputs at which a program fails.
+
+    Examples
+    --------
     >>> from exactks import KolmogorovSmirnov
+    >>> from exactks.testing import assert_value
     >>> assert_value(KolmogorovSmirnov(10), 0.274, 0.6284796154565043, function="cdf", rtol=1e-15)
+    >>> assert_value("ks", [0.25, 0.5], [0.75, 0.5], n=1, alternative="less")
+    >>> assert_value("ks", 0.25, 0.7, n=1, alternative="less")
+    Traceback (most recent call last):
+        ...
+    AssertionError: KolmogorovSmirnov(n=1, alternative='less').sf(0.25) is wrong (body)
+      got            0.7
+      true           0.75000000000000000000
+      relative error 0.067 (-4.5e+14 ulps), over rtol = 0
+      x, exactly     0x1.0000000000000p-2
     """
     __tracebackhide__ = True
     law = make_law(law, n, **options)

@@ -19,11 +19,47 @@ REGIONS = (
 
 @dataclass(frozen=True)
 class AuditPoint:
-    """One call of the target, ``got = f(x, n)``, against the certified digits of ``truth``.
+    """One value of an audited program, set against the true value.
 
-    ``relative_error`` divides by the truth, or by 2**-1022 if that is more. It, ``absolute_error``
-    and ``ulps`` have the sign of got - truth, and are NaN where there is no finite error.
-    ``fault`` says why the target gave no number.
+    `audit` lists these in its result's ``points``. The three errors have the sign of
+    ``got - truth``, and are NaN where there is no finite error.
+
+    Attributes
+    ----------
+    n : int or float
+        The sample size; ``math.inf`` for the limit law.
+    x : float
+        The input, which for ppf and isf is a probability.
+    got : float
+        What the program returned; NaN if it gave no number.
+    truth : str
+        The certified value at the exact binary value of ``x``, to as many digits as the comparison
+        needed. A tail far below the least float may be given as ``"0.0"``.
+    region : str
+        ``"body"`` if both tails are at least 0.01; ``"lower tail"`` or ``"upper tail"`` down to
+        1e-10; ``"far lower tail"`` or ``"far upper tail"`` below that; ``"underflow"`` if the true
+        value is under ``2**-1022``; ``"ends"`` at or outside an end of the support.
+    relative_error : float
+        The error divided by the true value, or by ``2**-1022`` if that is more.
+    absolute_error : float
+        The error itself, with its sign.
+    ulps : float
+        The error in units of the spacing of doubles at the true value.
+    correctly_rounded : bool
+        Whether ``got`` is the double nearest to the true value.
+    fault : str
+        Why the program gave no number; empty if it gave one.
+
+    Examples
+    --------
+    >>> import math
+    >>> from exactks import audit
+    >>> def limit(x, n):
+    ...     return math.exp(-2 * n * x * x)
+    >>> result = audit("ks", limit, n=10, alternative="less", rtol=1e-6, seconds=0.2)
+    >>> point = result.worst(absolute=True)
+    >>> point.n, point.region, round(point.absolute_error, 3), point.correctly_rounded
+    (10, 'body', 0.055, False)
     """
 
     n: Size
@@ -39,11 +75,34 @@ class AuditPoint:
 
     @property
     def measured(self) -> bool:
-        """Whether the error is a finite number."""
+        """Whether the error is a finite number. After a NaN or an exception it is not."""
         return not math.isnan(self.relative_error)
 
     def exceeds(self, rtol: float) -> bool:
-        """Whether the value is not within ``rtol``. The correctly rounded one always is."""
+        """Tell whether the value fails a relative tolerance.
+
+        Parameters
+        ----------
+        rtol : float
+            The largest relative error that passes.
+
+        Returns
+        -------
+        bool
+            True if the error is larger or is not finite. A correctly rounded value gives False,
+            even at ``rtol=0``.
+
+        Examples
+        --------
+        >>> import math
+        >>> from exactks import audit
+        >>> def limit(x, n):
+        ...     return math.exp(-2 * n * x * x)
+        >>> result = audit("ks", limit, n=10, alternative="less", rtol=1e-6, seconds=0.2)
+        >>> point = result.worst(absolute=True)
+        >>> point.exceeds(0.01), point.exceeds(0.5)
+        (True, False)
+        """
         return not (self.correctly_rounded or abs(self.relative_error) <= rtol)
 
 

@@ -48,7 +48,31 @@ _MEANING = (
 
 @dataclass(frozen=True)
 class Vector:
-    """``function`` at the exact binary value of ``x`` is ``value``, and rounds to ``double``."""
+    """One test vector: an input with its true result, as a row of what `vectors` returns.
+
+    Attributes
+    ----------
+    function : str
+        The function of the law, such as ``"sf"``.
+    n : int or float
+        The sample size; ``math.inf`` for the limit law.
+    x : float
+        The input, taken at its exact binary value. For ppf and isf it is a probability.
+    double : float
+        The correctly rounded result, with ties to even. Compare a program with this: rounding
+        ``value`` again can differ from it at a near tie.
+    value : str
+        The result to 40 certified digits, or ``"0"``, ``"1"`` or ``"inf"`` if it is exactly that.
+
+    Examples
+    --------
+    >>> from exactks import vectors
+    >>> row = vectors("ks", 10, functions="isf", points=1).rows[0]
+    >>> row.x, row.double
+    (0.05, 0.4092460847775046)
+    >>> row.value
+    '0.4092460847775046302670118215955414788231'
+    """
 
     function: str
     n: Size
@@ -63,7 +87,28 @@ def _cells(row: Vector) -> list[Any]:
 
 @dataclass(frozen=True)
 class Vectors:
-    """The vectors of one law, and the ``command`` that makes them. Iterate over it for the rows."""
+    """The test vectors of one law, as `vectors` and `Vectors.read` return them.
+
+    Iteration gives each `Vector` in turn, and ``len`` counts them. To index them, use ``rows``.
+
+    Attributes
+    ----------
+    law : str
+        The name of the law.
+    options : dict
+        The law's options, such as ``alternative``.
+    command : str
+        The command line that makes these vectors again.
+    rows : tuple of Vector
+        The vectors.
+
+    Examples
+    --------
+    >>> from exactks import vectors
+    >>> made = vectors("ks", 10, functions="isf", points=2)
+    >>> len(made), [row.x for row in made]
+    (2, [0.05, 0.95])
+    """
 
     law: str
     options: dict[str, Any]
@@ -77,7 +122,22 @@ class Vectors:
         return len(self.rows)
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
+        """Give the vectors in their JSON form.
+
+        Returns
+        -------
+        dict
+            The format and its version, the law, the command, and under ``"vectors"`` a dict for
+            each row. In those, ``"x"`` and ``"double"`` are hex floats.
+
+        Examples
+        --------
+        >>> from exactks import vectors
+        >>> made = vectors("ks", 10, functions="isf", points=2)
+        >>> row = made.to_dict()["vectors"][0]
+        >>> row["x_decimal"], row["double"]
+        ('0.05', '0x1.a31167d88aad1p-2')
+        """
         options = {k: list(v) if isinstance(v, tuple) else v for k, v in self.options.items()}
         return {
             "format": VECTORS_FORMAT.name,
@@ -90,7 +150,22 @@ class Vectors:
         }
 
     def to_csv(self) -> str:
-        """The CSV form. No cell needs quotes."""
+        """Give the vectors in their CSV form.
+
+        Returns
+        -------
+        str
+            Lines that start with ``#`` and describe the set, a header, and a line for each row. No
+            cell needs quotes. docs/reference/audit.md describes the columns.
+
+        Examples
+        --------
+        >>> from exactks import vectors
+        >>> made = vectors("ks", 10, functions="isf", points=2)
+        >>> lines = [line for line in made.to_csv().splitlines() if not line.startswith("#")]
+        >>> lines[0], len(lines)
+        ('function,n,x,x_decimal,double,value', 3)
+        """
         law, (name, version) = law_text(self.law, self.options), VECTORS_FORMAT
         header = {name: version, "law": law, "command": self.command, "rows": len(self)}
         lines = [f"# {line}\n" for line in _MEANING] + [csv_line(_COLUMNS)]
@@ -99,7 +174,31 @@ class Vectors:
         return header_lines(header) + "".join(lines)
 
     def write(self, path: str | os.PathLike[str], *, format: str | None = None) -> None:
-        """Save as ``csv`` or ``json``; by default JSON if the name ends in .json, else CSV."""
+        """Save the vectors as CSV or JSON.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write. An existing one is replaced in one step.
+        format : {"csv", "json"}, optional
+            By default JSON if the name ends in .json, and CSV otherwise.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written, or its suffix is of another format, such as .xlsx.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> from exactks import vectors
+        >>> made = vectors("ks", 10, functions="isf", points=2)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "ks.csv")
+        ...     made.write(path)
+        ...     print(path.read_text().splitlines()[0])
+        # exactks-vectors: 1
+        """
         kind = format or ("json" if Path(path).suffix.lower() == ".json" else "csv")
         as_json = one_of(kind, ("csv", "json"), "the format") == "json"
         text = json.dumps(self.to_dict(), indent=2) + "\n" if as_json else self.to_csv()
@@ -107,7 +206,36 @@ class Vectors:
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "Vectors":
-        """A file that ``write`` or ``exactks vectors`` made. Nothing is recomputed."""
+        """Read a file that `Vectors.write` or ``exactks vectors`` made.
+
+        Nothing is recomputed, so the file is taken at its word.
+
+        Parameters
+        ----------
+        path : str or path-like
+            A CSV or JSON file of vectors.
+
+        Returns
+        -------
+        Vectors
+            The vectors in the file.
+
+        Raises
+        ------
+        InputError
+            If the file is missing, cut short, or not a file of vectors.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> from exactks import Vectors, vectors
+        >>> made = vectors("ks", 10, functions="isf", points=2)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "ks.json")
+        ...     made.write(path)
+        ...     Vectors.read(path) == made
+        True
+        """
         name, data = read_bytes(path)
         text = decode(data, name)
         try:
@@ -234,19 +362,58 @@ def vectors(
     inputs: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Vectors:
-    """Up to ``points`` of the audit's hard inputs for each function and size, with their values.
+    """Make test vectors: hard inputs of a law, each with its correctly rounded result.
 
-    ``law`` is a name or a law, and ``options`` are the law's. ``n`` is a size, several, or ranges
-    such as ``"1:5,100"``; by default 3 and 10. The default functions are cdf, sf, pdf, ppf and
-    isf, with pmf and pvalue in place of pdf for a discrete law.
+    They let a project in any language test its own implementation without depending on exactks. The
+    inputs are hard ones of `audit`, such as far tails and the ends of the support, or your own.
 
-    ``inputs`` is a file of your own inputs to use instead: a column x (or p, for ppf and isf), and
-    perhaps n and function. It takes the options ``delimiter``, ``decimal``, ``encoding`` and
-    ``sheet``. The rows come in the file's order.
+    Parameters
+    ----------
+    law : str or law
+        A name, such as ``"ks"``, or a law, such as ``KolmogorovSmirnov(10)``, which brings its own
+        size and options. docs/reference/values.md lists the names.
+    n : int, sequence of int or str, optional
+        The sample sizes: one, several, or ranges such as ``"1:5,100"``; ``"inf"`` is the limit
+        law. By default 3 and 10. With `inputs`, it selects rows if the file has a column ``n``,
+        and is needed otherwise.
+    functions : str or sequence of str, optional
+        The functions. By default cdf, sf, pdf, ppf and isf, with pmf and pvalue in place of pdf
+        for a discrete law; for `inputs`, those that the file's columns imply.
+    points : int, default 32
+        The most inputs for each function and size.
+    seed : int, default 0
+        The seed of the random inputs.
+    inputs : str or path-like, optional
+        A file of your own inputs, in place of `points` and `seed`: a column ``x`` (or ``p``, for
+        ppf and isf), and perhaps ``n`` and ``function``. The rows keep the file's order. See
+        docs/reference/audit.md.
+    **options
+        The law's own options, such as ``alternative="less"``, or ``m=20`` for two samples. A file
+        also takes ``delimiter``, ``decimal``, ``encoding`` and ``sheet``, as in `read_sample`.
 
-    >>> row = vectors("ks", 10, functions="isf", points=1).rows[0]
-    >>> row.x, row.double
-    (0.05, 0.4092460847775046)
+    Returns
+    -------
+    Vectors
+        The rows, which ``write`` saves as CSV or JSON.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or a row of `inputs` is unreadable.
+    LimitError
+        If a value is out of reach, or the work is estimated to take longer than the time limit.
+
+    See Also
+    --------
+    audit : Search a program for its largest errors.
+
+    Examples
+    --------
+    >>> from exactks import vectors
+    >>> for row in vectors("ks", 10, functions="isf", points=2):
+    ...     print(row.x, row.double)
+    0.05 0.4092460847775046
+    0.95 0.1515930448071646
     """
     reading = {k: value for k in READING_OPTIONS if (value := options.pop(k, None)) is not None}
     subject = Subject.of(law, n, options)

@@ -68,28 +68,114 @@ def goodness_of_fit(
     plot: Any = None,
     resolution: Any = None,
 ) -> GoodnessOfFit:
-    """Test whether ``sample`` comes from ``family``, by an exact law wherever there is one.
+    """Test whether a sample comes from a distribution, or from the same one as a second sample.
 
-    ``family`` is a name, a SciPy distribution (frozen or not), a cdf, or a second sample.
-    ``params`` fixes parameters, in SciPy's order or by name; None marks one to estimate. Without
-    it they are estimated, by maximum likelihood or by ``estimator(sample)``. ``truncated`` (both,
-    lower, upper) cuts a given law at unknown ends.
+    A p-value is proven wherever the statistic has an exact law within reach, as it has for some
+    families with estimated parameters too. Otherwise it is simulated, with the parameters fitted
+    anew to each replicate. Each result's ``guarantee`` says which. docs/reference/testing-data.md
+    lists the families, the statistics, and the p-values that are proven.
 
-    ``method`` is auto, exact or simulate. A proven p-value has ``digits`` digits. A simulation
-    draws ``replicates`` samples (9,999), or runs until each p-value is within ``accuracy``; a
-    ``seed`` gives the same result for any ``workers`` or Dask ``scheduler``. ``plot`` is a path or
-    matplotlib Axes for the empirical cdf with its band at level ``alpha``.
+    Parameters
+    ----------
+    sample : array_like or Sample
+        The observations, in one dimension. None, NaN and masked entries are left out and counted.
+        Text, such as ``"0.1"``, is read exactly.
+    family : str, SciPy distribution, callable, mapping, array_like or Sample
+        The null hypothesis: a family's name, such as ``"normal"`` or ``"poisson"``; a SciPy
+        distribution, frozen or not; a continuous cdf; any null that `DiscreteKS` takes; or a
+        second sample. A bare cdf in which a jump is found is refused.
+    params : sequence, mapping or str, optional
+        The parameters that are known, in SciPy's order (shapes, loc, scale) or by name. None in
+        place of a value marks one to estimate. A short sequence is completed by ``loc=0`` and
+        ``scale=1``, as in SciPy. With names, or without `params`, the rest are estimated, except
+        those that the family usually fixes, such as ``loc=0`` for ``"weibull"``.
+    statistics : str or sequence of str, optional
+        The statistics, such as ``"D"``, ``["D+", "anderson-darling"]`` or ``"all"``. The default
+        is D, D+ and D- for two samples, for counts and rounded data, and for most nulls under
+        which they have an exact law (with Z for a continuous null with nothing estimated). For
+        other nulls, the fitted normal included, it is the eight of `simulate_null` as far as they
+        apply, with ``"lilliefors"`` where that does.
+    truncated : {"both", "lower", "upper"}, optional
+        Take a fully given null as cut off at these ends, at unknown points.
+    estimator : callable, optional
+        A function from the sorted sample to the free parameters, in order or by name. The default
+        is maximum likelihood. With your own estimator the p-values are simulated.
+    method : {"auto", "exact", "simulate"}, default "auto"
+        ``"auto"`` simulates where there is no exact law or it would be slow. ``"exact"`` raises an
+        error rather than simulate. ``"simulate"`` passes over the exact laws, except that of the
+        median-split test.
+    alpha : float or str, default 0.05
+        The level of the test, and of the band in the plot. A float means the decimal it prints as.
+    digits : int, default 6
+        The significant digits of a proven p-value. A slow law may give fewer, with a warning.
+    replicates : int, optional
+        The number of samples to simulate: by default 9,999, or fewer for two very large samples.
+        With `accuracy`, the most to draw.
+    accuracy : float, optional
+        Simulate until the 99% interval of each p-value has at most this half-width.
+    seed : int, default 0
+        The seed of the simulation.
+    workers : int, optional
+        The number of processes. By default a short job stays in this one, and a long one takes
+        every core. The result does not depend on it.
+    scheduler : str, optional
+        The address of a Dask scheduler, to run on its cluster. Needs ``exactks[cluster]``.
+    plot : str, path-like or matplotlib.axes.Axes, optional
+        Where to draw the empirical cdf with the null and the test's band. Needs ``exactks[plot]``.
+        It does not apply to counts or rounded data.
+    resolution : str or number, optional
+        The step to which continuous data were rounded, such as ``"0.5"``.
 
-    For counts, ``family`` may be a discrete family or any other null of ``DiscreteKS``; a bare cdf
-    with jumps is refused. ``resolution`` is the step to which continuous data were rounded. Without
-    it, and with so many ties that a continuous law cannot describe the sample, ``rejected`` is None
-    and the guarantee is ``none``.
-    docs/reference/testing-data.md lists the families and statistics.
+    Returns
+    -------
+    GoodnessOfFit
+        A `StatisticResult` for each statistic, the parameters of the null, and any ``warnings``.
 
-    >>> report = goodness_of_fit(["0.1", "0.2", "0.25", "0.3", "0.9"], "uniform")
-    >>> result = report["D"]
+    Raises
+    ------
+    InputError
+        If an argument is invalid or does not apply to this null, or the sample cannot be fitted.
+    LimitError
+        If the work is estimated to take longer than the time limit; see `time_limit`.
+
+    See Also
+    --------
+    read_sample : Read a sample from a file.
+    simulate_null : Critical values and power by simulation.
+    power : The exact power of a test.
+
+    Notes
+    -----
+    A continuous law has no ties. If the sample has too many and no `resolution` is given, there is
+    no verdict: ``rejected`` is None and the guarantee is ``"none"``. The two-sample tests allow for
+    ties.
+
+    Examples
+    --------
+    A uniform law with both limits estimated, by the exact law of Schellhaas (1999):
+
+    >>> from exactks import goodness_of_fit
+    >>> data = ["0.1", "0.2", "0.25", "0.3", "0.9"]
+    >>> result = goodness_of_fit(data, "uniform")["D"]
     >>> result.value, result.pvalue, result.guarantee
     (0.55, 0.0425, 'exact')
+
+    A normal law with the mean and standard deviation given:
+
+    >>> result = goodness_of_fit(data, "normal", params=(0, 1))["D"]
+    >>> round(result.pvalue, 4), result.rejected
+    (0.0682, False)
+
+    A Weibull law with the shape and scale estimated, which needs simulation:
+
+    >>> result = goodness_of_fit(data, "weibull", workers=1)["anderson-darling"]
+    >>> round(result.pvalue, 1), result.guarantee
+    (0.4, 'simulated')
+
+    Two samples:
+
+    >>> goodness_of_fit([1, 2, 3, 4], [5, 6, 7, 8, 9])["D"].evidence.exact
+    Fraction(1, 63)
     """
     data = as_sample(sample)
     level, digits = significance_level(alpha), digit_count(digits)

@@ -25,12 +25,47 @@ class ProvenPvalue(Enclosure):
 
 @dataclass(frozen=True)
 class StatisticResult:
-    """One statistic of ``n`` points, and its p-value.
+    """One statistic of a test on data, with its p-value and verdict.
 
-    ``evidence`` is the Enclosure behind an exact or certified p-value, or the Estimate behind a
-    simulated one; both have ``value``, ``lower`` and ``upper``. ``conditional`` says that the
-    statistic came from a cdf in floating point, so that a proof covers the p-value of that rounded
-    statistic. ``rejected`` is None if the sample has too many ties for a verdict.
+    Index the result of `goodness_of_fit` by a statistic's name to get one.
+
+    Attributes
+    ----------
+    statistic : str
+        The name, such as ``"D"`` or ``"anderson-darling"``.
+    value : float or None
+        The observed statistic. None for an empty half of the median-split test.
+    pvalue : float
+        The chance, under the null, of a statistic at least as extreme. One that is too small for a
+        float is 0 here, and is kept in ``evidence``.
+    guarantee : {"exact", "certified", "simulated", "none"}
+        Whether the p-value is a rational number, has proven digits, is a Monte Carlo estimate, or
+        has no guarantee, as with too many ties. See docs/guarantees.md.
+    method : str
+        How the p-value was found.
+    n : int
+        The number of points behind the statistic; for two samples, those of both.
+    level : float
+        The level of the test. It is ``alpha``, except in the median-split test, where each half
+        has an adjusted level and the whole has its true size.
+    rejected : bool or None
+        Whether the p-value is at most ``level``. None if there are too many ties for a verdict.
+    conditional : bool
+        Whether a proven p-value is for a statistic that came from a cdf in floating point. The
+        proof then covers the p-value of that rounded statistic, and not the errors of the cdf.
+    evidence : Enclosure, Estimate or None
+        The `Enclosure` behind an exact or certified p-value, or the `Estimate` behind a simulated
+        one. Both have ``value``, ``lower`` and ``upper``. None if the guarantee is ``"none"``.
+
+    Examples
+    --------
+    >>> from exactks import goodness_of_fit
+    >>> report = goodness_of_fit(["0.1", "0.2", "0.25", "0.3", "0.9"], "uniform")
+    >>> result = report["D"]
+    >>> result.value, result.pvalue, result.rejected
+    (0.55, 0.0425, True)
+    >>> result.evidence.exact
+    Fraction(17, 400)
     """
 
     statistic: str
@@ -45,7 +80,22 @@ class StatisticResult:
     evidence: Enclosure | Estimate | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``--json`` prints. ``lower`` and ``upper`` are text, which cannot underflow."""
+        """Give the result as ``exactks test --json`` prints it.
+
+        Returns
+        -------
+        dict
+            The fields, with ``"lower"`` and ``"upper"`` in place of ``evidence``. These two are
+            text, which cannot underflow, or None if there is no evidence.
+
+        Examples
+        --------
+        >>> from exactks import goodness_of_fit
+        >>> report = goodness_of_fit(["0.1", "0.2", "0.25", "0.3", "0.9"], "uniform")
+        >>> fields = report["D"].to_dict()
+        >>> fields["pvalue"], fields["lower"]
+        (0.0425, '0.042500000000')
+        """
         fields = {name: item for name, item in vars(self).items() if name != "evidence"}
         ends: dict[str, str | None] = {"lower": None, "upper": None}
         if isinstance(self.evidence, Enclosure):
@@ -86,10 +136,46 @@ def withheld(result: StatisticResult) -> StatisticResult:
 
 @dataclass(frozen=True)
 class GoodnessOfFit:
-    """The results of ``goodness_of_fit``. ``report["D"]`` is the result for one statistic.
+    """The results of a test on data, as `goodness_of_fit` returns them.
 
-    ``parameters`` are all those of the null law, in SciPy's order; ``estimated`` names the ones
-    that came from the sample. ``m`` is the size of a second sample.
+    ``report["D"]`` is the `StatisticResult` of one statistic. Case does not matter, and short names
+    such as ``"ad"`` work; a statistic that was not computed raises `InputError`. To go through all
+    of them, iterate over ``results``.
+
+    Attributes
+    ----------
+    n : int
+        The number of values in the sample, without the missing ones.
+    n_missing : int
+        The number of missing values that were left out, of both samples if there are two.
+    family : str or None
+        The name of the null's family. None if it has none, as for a bare cdf or two samples.
+    parameters : mapping of str to float
+        The parameters of that family, given and estimated, in SciPy's order. A truncated test
+        adds the estimated ends, ``"lower"`` or ``"upper"``.
+    estimated : tuple of str
+        The names of the parameters that came from the sample.
+    results : tuple of StatisticResult
+        One for each statistic.
+    warnings : tuple of str
+        What bears on the results, such as ties or a guess made in reading the file. They are not
+        issued as Python warnings, so look here.
+    simulation : Simulation or None
+        The seed and the number of replicates; None if nothing was simulated.
+    m : int or None
+        The size of the second sample, if there is one.
+
+    Examples
+    --------
+    >>> from exactks import goodness_of_fit
+    >>> report = goodness_of_fit(["0.1", "0.2", "0.25", "0.3", "0.9"], "uniform")
+    >>> report.parameters, report.estimated
+    ({'loc': 0.1, 'scale': 0.8}, ('loc', 'scale'))
+    >>> for result in report.results:
+    ...     print(result.statistic, result.value, result.pvalue)
+    D 0.55 0.0425
+    D+ 0.55 0.02125
+    D- 0.2 1.0
     """
 
     n: int
@@ -110,7 +196,20 @@ class GoodnessOfFit:
         return by_name[names[0]]
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``--json`` prints."""
+        """Give the results as ``exactks test --json`` prints them.
+
+        Returns
+        -------
+        dict
+            The fields in types that JSON takes. ``"results"`` has a dict for each statistic.
+
+        Examples
+        --------
+        >>> from exactks import goodness_of_fit
+        >>> report = goodness_of_fit(["0.1", "0.2", "0.25", "0.3", "0.9"], "uniform")
+        >>> [(row["statistic"], row["rejected"]) for row in report.to_dict()["results"]]
+        [('D', True), ('D+', True), ('D-', False)]
+        """
         return vars(self) | {
             "parameters": {name: for_json(value) for name, value in self.parameters.items()},
             "estimated": list(self.estimated),

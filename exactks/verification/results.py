@@ -15,7 +15,31 @@ Status = Literal["passed", "erratum", "unreproduced", "note", "failed"]
 
 @dataclass(frozen=True)
 class Check:
-    """One finding. The short report has a line for each group, and for each note and failure."""
+    """The outcome of one check, as `verify` lists it in its result's ``sections``.
+
+    Attributes
+    ----------
+    group : str
+        The group of like checks, such as the cells of one published table. The short report of
+        ``exactks verify`` has a line for each group, and for each note and failure.
+    name : str
+        What was checked.
+    status : {"passed", "erratum", "unreproduced", "note", "failed"}
+        An ``"erratum"`` is a known error in print, for which our value is the one on record. An
+        ``"unreproduced"`` print is one that we neither reproduce nor prove wrong. A ``"note"`` is
+        a finding that is no check of exactks. Only ``"failed"`` fails the verification.
+    detail : str
+        The values compared, or the cause of a failure. It may be empty.
+
+    Examples
+    --------
+    A made-up check; real ones come from `verify`.
+
+    >>> from exactks import Check
+    >>> check = Check("a table", "n = 10", "passed", "printed 0.4092, computed 0.4092")
+    >>> print(f"{check.status}: {check.name}: {check.detail}")
+    passed: n = 10: printed 0.4092, computed 0.4092
+    """
 
     group: str
     name: str
@@ -50,23 +74,57 @@ def judge_print(
 
 @dataclass(frozen=True)
 class Verification:
-    """The result of ``verify``: the checks of each section, by the section's title."""
+    """The outcome of every check, as `verify` returns it.
+
+    Test ``report.ok`` for a pass: the object itself is always true.
+
+    Attributes
+    ----------
+    sections : dict of str to list of Check
+        The checks of each section, by its title.
+    seed : int
+        The seed of the grid on which the methods were compared.
+
+    Examples
+    --------
+    A made-up report; a real one comes from `verify`.
+
+    >>> from exactks import Check, Verification
+    >>> checks = [Check("a table", "n = 10", "passed"), Check("a table", "n = 20", "erratum")]
+    >>> report = Verification({"Published values": checks}, seed=0)
+    >>> report.ok, report.counts["erratum"]
+    (True, 1)
+    """
 
     sections: dict[str, list[Check]]
     seed: int
 
     @property
     def counts(self) -> Counter[str]:
-        """How many checks have each status."""
+        """How many checks have each status, as a Counter. A status that none has counts 0."""
         return Counter(check.status for checks in self.sections.values() for check in checks)
 
     @property
     def ok(self) -> bool:
-        """Whether no check failed."""
+        """Whether no check failed. Errata, unreproduced prints and notes are not failures."""
         return not self.counts["failed"]
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``--json`` prints."""
+        """Give the report as ``exactks verify --json`` prints it.
+
+        Returns
+        -------
+        dict
+            The keys ``"ok"``, ``"seed"``, ``"counts"`` and ``"sections"``. Each section has a
+            ``"title"`` and its ``"checks"``.
+
+        Examples
+        --------
+        >>> from exactks import Check, Verification
+        >>> report = Verification({"Published values": [Check("a table", "n = 10", "passed")]}, 0)
+        >>> report.to_dict()["counts"]
+        {'passed': 1, 'erratum': 0, 'unreproduced': 0, 'note': 0, 'failed': 0}
+        """
         return {
             "ok": self.ok,
             "seed": self.seed,

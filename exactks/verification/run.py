@@ -36,7 +36,44 @@ def run_job(job: Job) -> list[Check]:
 
 
 def verify(*, seed: int = 0, long: bool = False, workers: int | None = None) -> Verification:
-    """Run every cross-check. ``long`` adds a larger grid and the simulated p-values."""
+    """Check this installation of exactks against independent methods and published values.
+
+    The methods of each law are set against each other, the published tables and worked examples are
+    recomputed, and floating-point results are compared with the true ones. This is a long
+    computation. docs/reference/verify.md lists the checks.
+
+    Parameters
+    ----------
+    seed : int, default 0
+        The seed of the grid on which the methods are compared.
+    long : bool, default False
+        Whether to add more grids, more digits for the slow methods, and the simulated p-values.
+    workers : int, optional
+        The number of processes. By default one a core.
+
+    Returns
+    -------
+    Verification
+        Every check with its status. A failed check raises no error, so test ``ok``.
+
+    Raises
+    ------
+    LimitError
+        If a check is refused by the time limit, or the worker processes are lost.
+
+    See Also
+    --------
+    check_table : Prove the cells of one table.
+
+    Examples
+    --------
+    >>> from exactks import verify
+    >>> report = verify(workers=1)  # doctest: +SKIP
+    >>> report.ok, report.counts["failed"]  # doctest: +SKIP
+    (True, 0)
+    >>> list(report.sections)  # doctest: +SKIP
+    ['Methods against each other', 'Published values', 'Floats against the truth']
+    """
     seed = whole_number(seed, "seed", least=0, most=2**63)
     jobs = [
         (title, job)

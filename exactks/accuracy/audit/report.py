@@ -19,10 +19,78 @@ def _plain(item: Any) -> Any:
 
 @dataclass(frozen=True, repr=False)
 class Audit(AuditData):
-    """The result of ``audit``. ``str`` gives the report, and a notebook shows it as Markdown."""
+    """The errors of another program, as `audit` returns them.
+
+    ``str(result)`` is the report, whose last line is the verdict. A notebook shows it as Markdown.
+    Test ``result.ok`` for a pass: the object itself is always true.
+
+    Attributes
+    ----------
+    law : str
+        The name of the law.
+    options : dict
+        The law's options, such as ``alternative``.
+    function : str
+        The function that was audited, such as ``"sf"``.
+    target : str
+        The name of the program or file.
+    rtol : float or None
+        The largest relative error that passes, if one was given.
+    seed : int
+        The seed of the random inputs.
+    points : tuple of AuditPoint
+        Every value that was judged, in order of n and then x.
+    findings : tuple of AuditFinding
+        The faults that show without a tolerance, such as a NaN or an exception.
+    switches : tuple of AuditSwitch
+        The places where the program was seen to change its method.
+    notes : tuple of str
+        What was left out and why, and what else bears on the figures.
+    cover : tuple
+        How densely x was tried: a record for each size ``n``, except those that a search over n
+        only passed through. The x where both tails exceed 1e-12 run from ``low`` to ``high``
+        (estimates unless ``proven``) and hold ``points`` of the values. The widest interval
+        without one runs from ``gap_from`` to ``gap_to``, and ``gap`` is its share of that span.
+        For ppf and isf, x is the true quantile, and ``gap_in_p`` is the widest gap between the
+        probabilities.
+    sizes_not_tried : str
+        The named sizes that have no value, as ranges such as ``"3:7,20"``; empty if there are
+        none. It is ``"all others"`` if the sizes were left to the audit.
+
+    Examples
+    --------
+    >>> import math
+    >>> from exactks import audit
+    >>> def limit(x, n):
+    ...     return math.exp(-2 * n * x * x)
+    >>> result = audit("ks", limit, n=10, alternative="less", rtol=1e-6, seconds=0.2)
+    >>> result.ok, len(result.failures) > 0
+    (False, True)
+    >>> print(str(result).splitlines()[0])
+    Audit of limit against the sf of ks --alternative less (seed 0)
+    """
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``--json`` prints. A number that is not finite becomes ``"nan"`` or ``"inf"``."""
+        """Summarise the audit as ``exactks audit --json`` does.
+
+        Returns
+        -------
+        dict
+            The verdict, the worst errors overall, by region and by size, the cover, the findings
+            and the switches. ``"points"`` and ``"failures"`` are counts. A number that is not
+            finite becomes text, such as ``"nan"`` or ``"inf"``.
+
+        Examples
+        --------
+        >>> import math
+        >>> from exactks import audit
+        >>> def limit(x, n):
+        ...     return math.exp(-2 * n * x * x)
+        >>> result = audit("ks", limit, n=10, alternative="less", rtol=1e-6, seconds=0.2)
+        >>> summary = result.to_dict()
+        >>> summary["ok"], summary["worst_absolute"]["region"]
+        (False, 'body')
+        """
         groups: dict[Any, list[Any]] = defaultdict(list)
         for point in self.points:
             groups["region", point.region].append(point)
@@ -65,11 +133,52 @@ class Audit(AuditData):
         }
 
     def to_markdown(self) -> str:
-        """The report in Markdown."""
+        """Write the report in Markdown.
+
+        Returns
+        -------
+        str
+            The same content as ``str(result)``, with Markdown tables.
+
+        Examples
+        --------
+        >>> import math
+        >>> from exactks import audit
+        >>> def limit(x, n):
+        ...     return math.exp(-2 * n * x * x)
+        >>> result = audit("ks", limit, n=10, alternative="less", rtol=1e-6, seconds=0.2)
+        >>> print(result.to_markdown().splitlines()[0])
+        ## Audit of limit against the sf of ks --alternative less (seed 0)
+        """
         return report(self, markdown=True)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
-        """A matplotlib Figure of the right digits over n and x, saved to ``path`` if given."""
+        """Draw the number of right digits over n and x.
+
+        Parameters
+        ----------
+        path : str or path-like, optional
+            A file to save the figure to, such as a .png, .svg or .pdf.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure. It is made without pyplot, so no window opens; a notebook shows it.
+
+        Raises
+        ------
+        InputError
+            If matplotlib (``exactks[plot]``) is missing, or `path` cannot be written.
+
+        Examples
+        --------
+        >>> import math
+        >>> from exactks import audit
+        >>> def limit(x, n):
+        ...     return math.exp(-2 * n * x * x)
+        >>> result = audit("ks", limit, n=10, alternative="less", rtol=1e-6, seconds=0.2)
+        >>> figure = result.plot()
+        """
         return draw(self, path)
 
     def __str__(self) -> str:

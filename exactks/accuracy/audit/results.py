@@ -12,9 +12,32 @@ ALL_OTHERS = "all others"
 
 @dataclass(frozen=True)
 class AuditFinding:
-    """A fault that shows without a tolerance.
+    """A fault of an audited program that shows without a tolerance.
 
-    ``kind``: exception, crash, timeout, stray-line, nan, infinite, out-of-range or not-monotone.
+    `audit` lists these in its result's ``findings``.
+
+    Attributes
+    ----------
+    kind : str
+        One of ``"exception"``, ``"crash"``, ``"timeout"``, ``"stray-line"`` (output that is no
+        answer), ``"nan"``, ``"infinite"``, ``"out-of-range"`` and ``"not-monotone"``. The last two
+        fail an audit only through their relative error; the others fail any ``rtol``.
+    n : int or float
+        The sample size; ``math.inf`` for the limit law.
+    x : float
+        The input. For ``"not-monotone"``, the first of two whose values are in the wrong order.
+    detail : str
+        What happened, in words.
+
+    Examples
+    --------
+    >>> import math
+    >>> from exactks import audit
+    >>> def sf(x, n):
+    ...     return math.nan if x > 0.9 else min(1, 1 - x)
+    >>> finding = audit("ks", sf, n=1, alternative="less", seconds=0.2).findings[0]
+    >>> finding.kind, finding.n, finding.x > 0.9
+    ('nan', 1, True)
     """
 
     kind: str
@@ -25,10 +48,34 @@ class AuditFinding:
 
 @dataclass(frozen=True)
 class AuditSwitch:
-    """The target changes method just after (n, x), as ``variable``, ``x`` or ``n``, rises.
+    """A place where an audited program changes its method.
 
-    ``before`` and ``after`` are the relative errors on the two sides. ``path`` names the Python
-    functions that the target stops and starts calling, if it was seen to.
+    `audit` lists these in its result's ``switches``. A switch shows as a step in the error, or as a
+    change in the functions that a Python program calls. It need not be a fault.
+
+    Attributes
+    ----------
+    variable : {"x", "n"}
+        The method changes just after the point (n, x), as this variable rises.
+    n : int or float
+        The sample size at that point; ``math.inf`` for the limit law.
+    x : float
+        The input at that point.
+    before : float
+        The relative error at that point.
+    after : float
+        The relative error on the other side of the switch.
+    path : str
+        The Python functions that the program stops and starts calling; empty if none was seen.
+
+    Examples
+    --------
+    >>> from exactks import audit
+    >>> def sf(x, n):
+    ...     return 1 - x if x < 0.5 else 1.001 * (1 - x)
+    >>> switch = audit("ks", sf, n=1, alternative="less", seconds=0.5).switches[0]
+    >>> switch.variable, round(switch.x, 6), round(switch.after, 6)
+    ('x', 0.5, 0.001)
     """
 
     variable: str
@@ -62,7 +109,7 @@ class AuditCover:
 
 @dataclass(frozen=True, repr=False)
 class AuditData:
-    """What an audit measured. ``Audit`` adds the ways to show it."""
+    """What an audit measured. `Audit` describes the fields, and adds the ways to show them."""
 
     law: str
     options: dict[str, Any]
@@ -74,32 +121,65 @@ class AuditData:
     findings: tuple[AuditFinding, ...]
     switches: tuple[AuditSwitch, ...]
     notes: tuple[str, ...]
-    """What was left out and why, and what else bears on the figures."""
     cover: tuple[AuditCover, ...] = ()
-    """One for each size, except those that a search over n only passed through."""
     sizes_not_tried: str = ""
-    """Named sizes without a value, as ``n`` takes them; ``"all others"`` if none was named."""
 
     @property
     def widest_gap(self) -> float:
-        """The largest ``gap`` in ``cover``: a fault on a wider share of x cannot have passed."""
+        """The largest ``gap`` in ``cover``, from 0 to 1.
+
+        At the sizes covered, an error that exceeds ``rtol`` all over an interval of a wider share
+        of x cannot have passed.
+        """
         return max((size.gap for size in self.cover), default=1.0)
 
     @property
     def failures(self) -> tuple[AuditPoint, ...]:
-        """The points that are not within ``rtol``, those with no finite value included."""
+        """The points that are not within ``rtol``, as a tuple of `AuditPoint`.
+
+        Those with no finite error are included. Without ``rtol`` the tuple is empty.
+        """
         rtol = self.rtol
         return () if rtol is None else tuple(p for p in self.points if p.exceeds(rtol))
 
     @property
     def ok(self) -> bool:
-        """Whether there are no ``failures``. Without ``rtol`` there are none."""
+        """Whether there are no ``failures``. Without ``rtol`` it is always True."""
         return not self.failures
 
     def worst(
         self, *, region: str | None = None, n: Any = None, absolute: bool = False
     ) -> AuditPoint | None:
-        """The point of largest relative or absolute error, overall or in a region or at a size."""
+        """Find the point with the largest error.
+
+        Points with no finite error, such as a NaN, are passed over; ``findings`` has those.
+
+        Parameters
+        ----------
+        region : str, optional
+            Look only in this region, such as ``"body"``. `AuditPoint` lists the regions.
+        n : int or float, optional
+            Look only at this sample size; ``math.inf`` for the limit law.
+        absolute : bool, default False
+            Compare absolute errors in place of relative ones.
+
+        Returns
+        -------
+        AuditPoint or None
+            The point whose error is largest in magnitude, or None if no point qualifies.
+
+        Examples
+        --------
+        >>> import math
+        >>> from exactks import audit
+        >>> def limit(x, n):
+        ...     return math.exp(-2 * n * x * x)
+        >>> result = audit("ks", limit, n=10, alternative="less", rtol=1e-6, seconds=0.2)
+        >>> round(result.worst(absolute=True).absolute_error, 3)
+        0.055
+        >>> result.worst(region="upper tail").relative_error > 1
+        True
+        """
         regions = REGIONS if region is None else (one_of(region, REGIONS, "region"),)
         points = (p for p in self.points if p.region in regions and n in (None, p.n))
         return worst_of(points, "absolute_error" if absolute else "relative_error")

@@ -67,23 +67,75 @@ def audit(
     seconds: float = DEFAULT_SECONDS,
     **options: Any,
 ) -> Audit:
-    """Look for the inputs at which ``target`` is furthest from ``function`` of ``law``.
+    """Find the inputs at which another program is furthest from the true values of a law.
 
-    ``law`` is a name or a law, and ``options`` are the law's. ``target`` is a callable ``f(x, n)``,
-    ``"module:attribute"``, a C function as ``"./libks.so:ks_sf"``, a ready target, or the path of
-    a file of inputs and outputs, which also takes the options ``delimiter``, ``decimal``,
-    ``encoding`` and ``sheet``. In its place, ``command`` is a program that answers each line
-    "x n" with a number, as ``"node ks.js"`` or ``["node", "ks.js"]``. ``n`` is a size,
-    several, or ranges such as ``"1:10,100"``. ``seconds`` is the effort, by estimate. It goes
-    first into covering x at each size, and a very long list of sizes is sampled. The result's
-    ``cover``, ``widest_gap`` and ``sizes_not_tried`` say what a pass rules out.
+    The program is called on an ever finer grid of x, and at hard inputs such as the far tails and
+    the ends of the support. Each answer is compared with the certified value at that very float.
+    An audit samples, so it cannot show that a program is right: the result's ``cover``,
+    ``widest_gap`` and ``sizes_not_tried`` say what a pass rules out.
+
+    Parameters
+    ----------
+    law : str or law
+        A name, such as ``"ks"``, or a law, such as ``KolmogorovSmirnov(10)``, which brings its own
+        size and options. docs/reference/values.md lists the names.
+    target : callable, str or path-like, optional
+        What to audit: a function ``f(x, n)``, or ``f(x)`` for a single size or the limit law;
+        ``"module:attribute"``; a C function, as ``"./libks.so:ks_sf"``; a method of exactks in
+        floats, as ``"steck@binary64"``; a ready target, such as ``"kstwo"``; or a file of inputs
+        and outputs. See docs/reference/audit.md. Give either `target` or `command`.
+    command : str or sequence of str, optional
+        A program that answers each line ``x n`` with a number, as ``"node ks.js"`` or
+        ``["node", "ks.js"]``. It runs without a shell.
+    function : {"sf", "cdf", "pdf", "ppf", "isf", "pvalue", "pmf"}, default "sf"
+        The function of the law that the program claims to compute.
+    n : int, sequence of int or str, optional
+        The sample sizes: one, several, or ranges such as ``"1:10,100"``; ``"inf"`` is the limit
+        law. A very long list is sampled. By default the audit chooses sizes, as far as the true
+        values are quick. For a file, `n` selects rows.
+    rtol : float, optional
+        The largest relative error that passes. A correctly rounded value always passes; a NaN or
+        an exception never does. Without `rtol` the audit only reports, and ``ok`` is True.
+    seed : int, default 0
+        The seed of the random inputs.
+    seconds : float, default 25
+        The effort. It is spent by estimates of cost and not by the clock, so that the same audit
+        makes the same calls. It goes first into covering x at each size.
+    **options
+        The law's own options, such as ``alternative="less"``, or ``m=20`` for two samples. A file
+        also takes ``delimiter``, ``decimal``, ``encoding`` and ``sheet``, as in `read_sample`.
+
+    Returns
+    -------
+    Audit
+        Every value tried, with its error. Print it for the report.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or the target cannot be found or started. A failure at
+        particular inputs is not raised, but listed in the result's ``findings``.
+    LimitError
+        If the true values are out of reach.
+
+    See Also
+    --------
+    exactks.testing.assert_accurate : An audit as an assertion, for a test suite.
+    vectors : Hard inputs with their true values, for tests that do not depend on exactks.
+
+    Examples
+    --------
+    At n = 50, Smirnov's limit formula misses the one-sided tail probability by up to 0.027:
 
     >>> import math
+    >>> from exactks import audit
     >>> def limit(x, n):
     ...     return math.exp(-2 * n * x * x)
-    >>> result = audit("ks", limit, n=50, alternative="less", seconds=0.5)
-    >>> round(result.worst(absolute=True).absolute_error, 3), result.widest_gap < 0.01
-    (0.027, True)
+    >>> result = audit("ks", limit, n=50, alternative="less", rtol=1e-6, seconds=0.5)
+    >>> result.ok
+    False
+    >>> round(result.worst(absolute=True).absolute_error, 3)
+    0.027
     """
     if (target is None) == (command is None):
         raise InputError("give either a target (--target) or a command (--command)")

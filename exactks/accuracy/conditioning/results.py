@@ -13,10 +13,41 @@ from exactks.laws.spec import law_text
 
 @dataclass(frozen=True)
 class ConditioningRow:
-    """One cell of a table, by one method in one arithmetic. Measurements, not proofs.
+    """One cell of a table of quantiles, as one method finds it in one arithmetic.
 
-    ``digits_lost`` and ``shift`` are medians over five points about the quantile. They and
-    ``found`` are None where the floats overflow; ``shift`` also where the law is discrete.
+    `conditioning` lists these in its result's ``rows``. They are measurements, not proofs.
+    ``digits_lost`` and ``shift`` are medians over five points about the quantile.
+
+    Attributes
+    ----------
+    n : int
+        The sample size.
+    p : float
+        The probability of the quantile.
+    method : str
+        The method that computed the cdf.
+    arithmetic : str
+        The arithmetic that it ran in, such as ``"binary64"``.
+    digits_lost : float or None
+        The decimal digits of the working precision that the cdf loses. None on overflow.
+    cancellation : float
+        The largest ratio of the sum of absolute terms to the absolute sum, over the sums that the
+        method forms. It is 1 if nothing cancels.
+    shift : float or None
+        The error of the cdf over the density, which is the quantile's error to first order. None
+        on overflow, and for a discrete law.
+    found : str or None
+        The cell that bisection on the floating-point cdf gives. None on overflow.
+    right : str
+        The correctly rounded cell.
+
+    Examples
+    --------
+    >>> from exactks import conditioning
+    >>> sweep = conditioning("uniform", 20, methods="steck", arithmetics="mpmath:24")
+    >>> row = sweep.rows[0]
+    >>> row.right, row.found == row.right, round(row.cancellation)
+    ('0.3699', False, 341)
     """
 
     n: Size
@@ -32,7 +63,31 @@ class ConditioningRow:
 
 @dataclass(frozen=True)
 class SteckCondition:
-    """The condition numbers of Steck's matrix, in the 1-norm, and of its determinant."""
+    """The condition numbers of Steck's matrix M and of its determinant, at one quantile.
+
+    `conditioning` lists these in its result's ``steck``. The digits that Steck's method loses
+    follow ``determinant``; ``matrix`` overstates the loss.
+
+    Attributes
+    ----------
+    n : int
+        The sample size.
+    p : float
+        The probability of the quantile.
+    matrix : float
+        The condition number of M in the 1-norm. Past the range of floats it is ``inf``.
+    determinant : float
+        The condition number of det M under relative changes of the entries: the sum of all
+        ``abs(M[i, j] * W[j, i])``, where W is the inverse of M. It too may be ``inf``.
+
+    Examples
+    --------
+    >>> from exactks import conditioning
+    >>> sweep = conditioning("uniform", 20, methods="steck", arithmetics="mpmath:24")
+    >>> condition = sweep.steck[0]
+    >>> print(f"{condition.matrix:.1e} {condition.determinant:.1e}")
+    1.9e+16 3.0e+05
+    """
 
     n: int
     p: float
@@ -42,7 +97,35 @@ class SteckCondition:
 
 @dataclass(frozen=True)
 class Conditioning:
-    """A sweep. ``least_bits`` is, by method, the least precision that keeps the table right."""
+    """What the methods of a law lose in floating point, as `conditioning` returns it.
+
+    ``str(sweep)`` is the report: a table for each method, and then a summary.
+
+    Attributes
+    ----------
+    law : str
+        The name of the law.
+    options : dict
+        The law's options, such as ``alternative``.
+    decimals : int
+        The decimal places of the table of quantiles.
+    rows : tuple of ConditioningRow
+        One for each method, arithmetic, size and probability, sorted in that order.
+    steck : tuple of SteckCondition
+        The condition numbers at the cells swept by Steck's determinant; empty if there are none.
+    least_bits : dict
+        By method, the least precision in bits that keeps every cell right, or None if none was
+        found. It is empty after ``least_bits=False``.
+
+    Examples
+    --------
+    >>> from exactks import conditioning
+    >>> sweep = conditioning("uniform", 20, methods="steck", arithmetics="mpmath:24")
+    >>> sweep.first_wrong
+    {('steck', 'mpmath:24'): 20}
+    >>> sweep.least_bits["steck"] > 24
+    True
+    """
 
     law: str
     options: dict[str, Any]
@@ -53,7 +136,10 @@ class Conditioning:
 
     @property
     def first_wrong(self) -> dict[tuple[str, str], Any]:
-        """By method and arithmetic, the least n swept that has a wrong cell, or None."""
+        """A dict from (method, arithmetic) to the least n swept that has a wrong cell.
+
+        The value is None if every cell is right.
+        """
         first: dict[tuple[str, str], Any] = {}
         for row in self.rows:
             if first.get((row.method, row.arithmetic)) is None:
@@ -61,7 +147,20 @@ class Conditioning:
         return first
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``--json`` prints."""
+        """Give the sweep as ``exactks conditioning --json`` prints it.
+
+        Returns
+        -------
+        dict
+            The fields in types that JSON takes, with ``"first_wrong"`` and ``"guarantee"``.
+
+        Examples
+        --------
+        >>> from exactks import conditioning
+        >>> sweep = conditioning("uniform", 20, methods="steck", arithmetics="mpmath:24")
+        >>> sweep.to_dict()["first_wrong"]
+        [{'method': 'steck', 'arithmetic': 'mpmath:24', 'n': 20}]
+        """
 
         def plain(item: Any) -> dict[str, Any]:
             return {key: for_json(value) for key, value in asdict(item).items()}
@@ -81,7 +180,30 @@ class Conditioning:
         }
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
-        """A matplotlib Figure of the digits lost against n, saved if ``path`` is given."""
+        """Draw the digits lost against n, with a panel for each arithmetic and wrong cells marked.
+
+        Parameters
+        ----------
+        path : str or path-like, optional
+            A file to save the figure to, such as a .png, .svg or .pdf.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure. It is made without pyplot, so no window opens; a notebook shows it.
+
+        Raises
+        ------
+        InputError
+            If matplotlib (``exactks[plot]``) is missing, or `path` cannot be written.
+
+        Examples
+        --------
+        >>> from exactks import conditioning
+        >>> sweep = conditioning("uniform", 20, methods="steck", arithmetics="mpmath:24")
+        >>> [axes.get_title() for axes in sweep.plot().axes]
+        ['mpmath:24']
+        """
         figure = _picture(self)
         if path is not None:
             save_figure(figure, path)

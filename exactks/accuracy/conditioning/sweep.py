@@ -129,15 +129,57 @@ def conditioning(
     least_bits: bool = True,
     **options: Any,
 ) -> Conditioning:
-    """Build a table of the quantiles at ``p`` by each method in each arithmetic, and measure it.
+    """Measure how much accuracy each method of a law loses in floating point.
 
-    ``law`` is a name or a law, and ``options`` are the law's. ``n`` is a size, several, or ranges
-    such as ``"50:100:10"``. The default is every method that runs in floats, each at the sizes up
-    to 100 that it does quickly. ``least_bits=False`` skips the slowest measurement.
+    A table of quantiles is built by each method in each arithmetic, and compared with the certified
+    one. The figures are measurements, not proofs; docs/reference/conditioning.md defines them.
 
-    >>> sweep = conditioning("uniform", [20, 90], methods="steck", arithmetics="binary64")
+    Parameters
+    ----------
+    law : str or law
+        A name, such as ``"ks"``, or a law, such as ``KolmogorovSmirnov(10)``, which brings its own
+        size and options. docs/reference/values.md lists the names.
+    n : int, sequence of int or str, optional
+        The sample sizes: one, several, or ranges such as ``"50:100:10"``. By default each method
+        is tried at some sizes up to 100 that it does quickly.
+    p : str, number or sequence, default "0.995"
+        The probabilities of the quantiles. Give decimals as text: a float means its binary value.
+    decimals : int, default 4
+        The decimal places of the table, from 1 to 100.
+    methods : str or sequence of str, optional
+        The methods to measure, such as ``"steck"``. By default all that run in floats.
+    arithmetics : str or sequence of str, default ("binary64", "mpmath:64")
+        Any of ``"binary32"``, ``"binary64"`` and ``"mpmath:BITS"``, with a significand of so many
+        bits. Results in the first two can depend on the platform.
+    least_bits : bool, default True
+        Whether to find the least precision that keeps the table right, which is the slowest part.
+    **options
+        The law's own options, such as ``alternative="less"``, or ``m=20`` for two samples.
+
+    Returns
+    -------
+    Conditioning
+        The measurements for each cell, method and arithmetic. Print it for the report.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or the law has no method that runs in floats.
+    LimitError
+        If the sweep has too many cells, or one is estimated to take longer than the time limit.
+
+    See Also
+    --------
+    audit : Measure the errors of another program.
+
+    Examples
+    --------
+    With 32 bits, Steck's determinant gives four right decimals at n = 10 but not at n = 40:
+
+    >>> from exactks import conditioning
+    >>> sweep = conditioning("uniform", [10, 40], methods="steck", arithmetics="mpmath:32")
     >>> sweep.first_wrong
-    {('steck', 'binary64'): 90}
+    {('steck', 'mpmath:32'): 40}
     """
     subject = Subject.of(law, n, options)
     laws = subject.laws(_SIZES)

@@ -23,7 +23,35 @@ LARGEST = 1e300
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """``values`` are sorted. ``source`` says where they were read."""
+    r"""A sorted sample, as `read_sample` returns it and `goodness_of_fit` takes it.
+
+    ``len(sample)`` is the number of values, without the missing ones. To index them or iterate over
+    them, use ``values``.
+
+    Attributes
+    ----------
+    values : numpy.ndarray
+        The values as floats, in rising order.
+    n_missing : int
+        The number of missing values that were left out.
+    source : str
+        Where the values were read: the file, and the column if one was chosen.
+    warnings : tuple of str
+        The guesses made in reading the file. `goodness_of_fit` passes them on in its result.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from exactks import read_sample
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "weights.csv")
+    ...     _ = path.write_text("id,weight\na,2.5\nb,NA\nc,1.1\nd,2.5\n")
+    ...     sample = read_sample(path, column="weight")
+    >>> len(sample), sample.n_missing
+    (3, 1)
+    >>> sample.exact
+    [Fraction(11, 10), Fraction(5, 2), Fraction(5, 2)]
+    """
 
     values: Array = field(repr=False)
     n_missing: int
@@ -38,12 +66,35 @@ class Sample:
 
     @cached_property
     def exact(self) -> list[Fraction]:
-        """The sorted values with every digit that was given."""
+        """The sorted values as a list of Fractions, with every digit that was given."""
         numbers = (exact_number(item) for item in self._given)
         return [number for _, number in sorted(zip(self.values.tolist(), numbers, strict=True))]
 
     def items(self, chosen: NDArray[Any] | None = None) -> Counter[Any]:
-        """How often each value occurs, as it was given; among all ranks or the ``chosen``."""
+        r"""Count how often each value occurs, as it was given.
+
+        Parameters
+        ----------
+        chosen : numpy.ndarray of int, optional
+            The positions in ``values`` to count among. By default all.
+
+        Returns
+        -------
+        collections.Counter
+            The count of each value. Those from a file are text, so ``"2.5"`` and ``"2.50"`` are
+            counted apart.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> from exactks import read_sample
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "weights.csv")
+        ...     _ = path.write_text("id,weight\na,2.5\nb,NA\nc,1.1\nd,2.5\n")
+        ...     sample = read_sample(path, column="weight")
+        >>> sample.items()
+        Counter({'2.5': 2, '1.1': 1})
+        """
         if isinstance(self._given, np.ndarray):
             given = self._given if chosen is None else self._given[chosen]
             values, counts = np.unique(given, return_counts=True)
@@ -52,7 +103,29 @@ class Sample:
         return Counter(self._given[rank] for rank in ranks)
 
     def describe(self, rank: int) -> str:
-        """The value of this rank and its place, for a message."""
+        r"""Name one value and its place in the file, for a message.
+
+        Parameters
+        ----------
+        rank : int
+            The position in ``values``, so 0 for the least value.
+
+        Returns
+        -------
+        str
+            The value as it was given, with its line or row.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> from exactks import read_sample
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "weights.csv")
+        ...     _ = path.write_text("id,weight\na,2.5\nb,NA\nc,1.1\nd,2.5\n")
+        ...     sample = read_sample(path, column="weight")
+        >>> sample.describe(0)
+        '1.1 (line 4)'
+        """
         return f"{self._given[rank]} ({self._unit} {self._places[rank]})"
 
 

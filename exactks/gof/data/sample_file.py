@@ -26,10 +26,55 @@ def read_sample(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Sample:
-    """The sample in a text file or .xlsx workbook; ``-`` is standard input.
+    r"""Read a sample from a text file or an .xlsx workbook.
 
-    ``column`` is a heading, a position from 1, or ``all`` to pool every cell. The other options
-    are needed only when a message asks for one. Decimal text is kept exactly.
+    Headings, delimiters, decimal commas and missing values are detected, and decimal text is kept
+    exactly. A file that can be read in two ways gives a warning in the result, or an error that
+    names the option to set; the options after `column` are needed only then.
+    docs/reference/input-files.md has the rules.
+
+    Parameters
+    ----------
+    source : str or path-like
+        The file, or ``"-"`` for standard input.
+    column : str or int, optional
+        A heading, a position counted from 1, or ``"all"`` to pool every cell. It is needed if a
+        table has several columns of numbers.
+    delimiter : {"comma", "semicolon", "tab", "space", "bar", "none"}, optional
+        What separates the cells of a text file. By default it is detected.
+    decimal : {"point", "comma"}, optional
+        The decimal mark. By default it is detected.
+    encoding : str, optional
+        The codec of a text file, such as ``"cp932"``. By default it is detected.
+    sheet : str, optional
+        The name of a workbook's sheet. By default the only visible one that holds numbers.
+
+    Returns
+    -------
+    Sample
+        The sorted values, with the count of missing ones and any ``warnings``.
+
+    Raises
+    ------
+    InputError
+        If the file is unreadable or ambiguous, has no values, or has a word among them.
+    LimitError
+        If the file is too large.
+
+    See Also
+    --------
+    goodness_of_fit : Test the sample.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from exactks import read_sample
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "weights.csv")
+    ...     _ = path.write_text("id,weight\na,2.5\nb,NA\nc,1.1\nd,2.5\n")
+    ...     sample = read_sample(path, column="weight")
+    >>> sample.values.tolist(), sample.n_missing
+    ([1.1, 2.5, 2.5], 1)
     """
     found = read_sheet(source, delimiter=delimiter, decimal=decimal, encoding=encoding, sheet=sheet)
     return sample_in(found, column)

@@ -35,9 +35,29 @@ Attempt = Callable[[int, int, bool], Bounds]
 
 @dataclass(frozen=True)
 class Power:
-    """The chance that a test rejects: an Enclosure, or a float if ``guarantee`` is ``none``.
+    """The chance that a test rejects, as `power` returns it.
 
-    The median-split test has no single ``critical_value``.
+    ``str``, ``float`` and ``format`` give those of ``value``. For comparisons and arithmetic, use
+    ``value`` itself.
+
+    Attributes
+    ----------
+    value : Enclosure or float
+        The power. It is a float if ``guarantee`` is ``"none"``.
+    guarantee : {"exact", "certified", "none"}
+        Whether the power is a rational number, has proven digits, or rests on a cdf in floats.
+    method : str
+        The method that computed it.
+    critical_value : Enclosure or None
+        The critical value of the statistic. None for the median-split test, which has no single
+        one.
+
+    Examples
+    --------
+    >>> from exactks import power
+    >>> result = power("ks", 20, null="normal", actual="normal:0.5,1", digits=10)
+    >>> print(f"{result:.3f}", result.guarantee, result.critical_value)
+    0.485 certified 0.2940753144
     """
 
     value: Enclosure | float
@@ -55,7 +75,20 @@ class Power:
         return format(self.value, spec)
 
     def to_dict(self) -> dict[str, str | None]:
-        """What ``--json`` prints."""
+        """Give the power as ``exactks power --json`` prints it.
+
+        Returns
+        -------
+        dict
+            The keys ``"value"``, ``"lower"``, ``"upper"``, ``"exact"``, ``"guarantee"``,
+            ``"method"`` and ``"critical_value"``. Each is text, or None where it does not apply.
+
+        Examples
+        --------
+        >>> from exactks import power
+        >>> power("ks", 2, actual="uniform:0,2", critical_value="3/4").to_dict()["exact"]
+        '13/32'
+        """
         unproven = {"value": str(self), "lower": None, "upper": None, "exact": None}
         shown = self.value.to_dict() if isinstance(self.value, Enclosure) else unproven
         critical = None if self.critical_value is None else str(self.critical_value)
@@ -133,20 +166,74 @@ def power(
     method: str | None = None,
     workers: int | None = None,
 ) -> Power:
-    """The chance that the test ``law`` (``ks`` or ``median-split``) rejects the distribution
-    ``null``, when the ``n`` points come from ``actual``. Without ``actual``, the test's size.
-    A ``KolmogorovSmirnov`` in place of ``ks`` brings its own n and alternative.
+    """Compute the exact power of a test of a fully specified continuous distribution.
 
-    A distribution is text (``uniform``, ``normal``, ``exponential`` or ``t`` with SciPy's
-    parameters, as in ``"normal:0.5,2"``), a SciPy distribution, or a cdf. Text is certified. So is
-    a cdf from python-flint's ``arb`` to ``arb``, if ``balls`` is true. Floats are labelled none.
-    The level ``alpha`` is 0.05 unless ``ks`` is given a ``critical_value``. At a level the test
-    rejects when the p-value is at most alpha, which is D >= c; a ``critical_value`` means D > c.
+    This is the chance that the test rejects `null` when the sample comes from `actual`. Without
+    `actual` it is the size of the test. See docs/reference/power.md.
 
+    Parameters
+    ----------
+    law : {"ks", "median-split"} or KolmogorovSmirnov
+        The classical test, or the median-split test of Sukkasem (2010). A `KolmogorovSmirnov`
+        brings its own size and alternative.
+    n : int, optional
+        The sample size. It is needed unless `law` has one.
+    actual : str, SciPy distribution or callable, optional
+        The distribution that the sample comes from, in any form that `null` takes. By default the
+        null itself.
+    null : str, SciPy distribution or callable, default "uniform"
+        The distribution that is tested for. Text is ``uniform``, ``normal``, ``exponential`` or
+        ``t`` with SciPy's parameters, as in ``"normal:0.5,2"``, and gives a proven power. A SciPy
+        distribution or a cdf in floats gives a float with the guarantee ``"none"``.
+    alpha : str or number, optional
+        The level, by default 0.05. The test rejects when its p-value is at most `alpha`, which is
+        when ``D >= c`` for the exact critical value c. A float means its exact binary value.
+    critical_value : str or number, optional
+        For ``"ks"``, in place of `alpha`: the test rejects when ``D > critical_value``.
+    alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        For ``"ks"``: whether the statistic is D, D+ or D-.
+    balls : bool, default False
+        Your promise that each cdf given as a function maps python-flint's ``arb`` intervals to
+        intervals that enclose its true values, without passing through floats. The power is then
+        certified.
+    digits : int, default 30
+        The significant digits of a proven power.
+    method : {"schellhaas", "steck", "steck-elimination", "fixed-point"}, optional
+        The method for the `Band` in which the test accepts. By default the quickest.
+    workers : int, optional
+        The number of processes for a long median-split sum over distributions given as text. By
+        default one a core.
+
+    Returns
+    -------
+    Power
+        The power, its guarantee and the critical value.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or both `alpha` and `critical_value` are given.
+    LimitError
+        If the work is estimated to take longer than the time limit, or the power is too near 0.
+
+    See Also
+    --------
+    simulate_null : Simulated power, for other statistics and for estimated parameters.
+
+    Examples
+    --------
+    The chance that 20 points show a shift of half a standard deviation, at the 5% level:
+
+    >>> from exactks import power
     >>> print(power("ks", 20, null="normal", actual="normal:0.5,1", digits=10))
     0.4853436417
+
+    A rational power, and the true size of the median-split test:
+
     >>> power("ks", 2, actual="uniform:0,2", critical_value="3/4").value.exact
     Fraction(13, 32)
+    >>> print(power("median-split", 10, digits=6))
+    0.0499518
     """
     halved = isinstance(law, str) and one_of(law, TESTS, "the test") == _MEDIAN_SPLIT
     side = None if alternative == "two-sided" else alternative

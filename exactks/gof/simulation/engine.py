@@ -56,7 +56,27 @@ _KEPT = 100_000  # replicates that are kept for a critical value
 
 @dataclass(frozen=True)
 class Simulation:
-    """What a simulated figure rests on: ``replicates`` were drawn and ``failed`` had no fit."""
+    """The record of a simulation: its seed and its number of replicates.
+
+    It is the ``simulation`` of an `Estimate`, a `NullDistribution` or a `GoodnessOfFit`.
+
+    Attributes
+    ----------
+    seed : int
+        The seed. With the same versions of exactks, NumPy and SciPy, it gives the same replicates.
+    replicates : int
+        The number of samples that were drawn.
+    failed : int
+        How many of them could not be fitted. The estimates rest on the others.
+    confidence : float
+        The confidence level of the intervals, 0.99.
+
+    Examples
+    --------
+    >>> from exactks import simulate_null
+    >>> simulate_null("normal", 30, replicates=999, seed=1, workers=1).simulation
+    Simulation(seed=1, replicates=999, failed=0, confidence=0.99)
+    """
 
     seed: int
     replicates: int
@@ -66,7 +86,33 @@ class Simulation:
 
 @dataclass(frozen=True)
 class Estimate:
-    """A simulated probability with its Clopper-Pearson interval."""
+    """A simulated probability with its confidence interval.
+
+    `NullDistribution.pvalue` and `NullDistribution.power` give these, and one is the ``evidence``
+    of each simulated `StatisticResult`. ``float(estimate)`` is its ``value``.
+
+    Attributes
+    ----------
+    value : float
+        The estimate. If k of N fitted replicates count, a p-value is (k + 1)/(N + 1), which is
+        never 0, and a power is k/N.
+    lower : float
+        The lower end of the 99% Clopper-Pearson interval, which covers sampling error only.
+    upper : float
+        The upper end of that interval.
+    simulation : Simulation
+        The seed and the number of replicates.
+    guarantee : str
+        Always ``"simulated"``.
+
+    Examples
+    --------
+    >>> from exactks import simulate_null
+    >>> null = simulate_null("normal", 30, statistics="D", workers=1)
+    >>> estimate = null.pvalue("D", 0.16)
+    >>> round(float(estimate), 2), estimate.lower < estimate.value < estimate.upper
+    (0.05, True)
+    """
 
     value: float
     lower: float

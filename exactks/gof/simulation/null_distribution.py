@@ -93,7 +93,25 @@ def _alternative_sampler(alternative: Any) -> Sampler:
 
 @dataclass(frozen=True, eq=False)
 class NullDistribution:
-    """The sorted replicates of each statistic under a null hypothesis."""
+    """The simulated law of each statistic under a null hypothesis, from `simulate_null`.
+
+    Attributes
+    ----------
+    values : mapping of str to numpy.ndarray
+        By statistic, its value in each replicate that could be fitted. The arrays are read-only,
+        and each is sorted, so their entries do not pair up.
+    simulation : Simulation
+        The seed, and the numbers of replicates and of failed fits.
+    guarantee : str
+        Always ``"simulated"``.
+
+    Examples
+    --------
+    >>> from exactks import simulate_null
+    >>> null = simulate_null("normal", 30, statistics="D", workers=1)
+    >>> list(null.values), null.values["D"].shape
+    (['D'], (9999,))
+    """
 
     values: Mapping[str, Array] = field(repr=False)
     simulation: Simulation
@@ -108,13 +126,53 @@ class NullDistribution:
         return self.values[names[0]]
 
     def ppf(self, statistic: str, p: Any) -> float:
-        """The percentage point: the least replicate with a share ``p`` of them at or below it."""
+        """Estimate a percentage point of one statistic.
+
+        Parameters
+        ----------
+        statistic : str
+            One of the statistics that were simulated.
+        p : float or str
+            The probability, from 0 to 1. For the critical value at the 5% level, give 0.95.
+
+        Returns
+        -------
+        float
+            The least replicate with a share `p` of them at or below it.
+
+        Examples
+        --------
+        >>> from exactks import simulate_null
+        >>> null = simulate_null("normal", 30, statistics="D", workers=1)
+        >>> round(null.ppf("D", 0.95), 2)
+        0.16
+        """
         values = self._of(statistic)
         share = probability(str(p) if isinstance(p, float) else p)
         return float(values[max(math.ceil(share * len(values)) - 1, 0)])
 
     def pvalue(self, statistic: str, x: Any) -> Estimate:
-        """P(statistic >= x)."""
+        """Estimate the chance that a statistic is at least as large as an observed value.
+
+        Parameters
+        ----------
+        statistic : str
+            One of the statistics that were simulated.
+        x : float or str
+            The observed value.
+
+        Returns
+        -------
+        Estimate
+            (k + 1)/(N + 1), where k of the N fitted replicates reach `x`, with its 99% interval.
+
+        Examples
+        --------
+        >>> from exactks import simulate_null
+        >>> null = simulate_null("normal", 30, statistics="D", workers=1)
+        >>> round(null.pvalue("D", 0.16).value, 2)
+        0.05
+        """
         values = self._of(statistic)
         below = np.searchsorted(values, reach(float(exact_number(x))))
         return tail_estimate(len(values) - int(below), self.simulation)
@@ -122,10 +180,40 @@ class NullDistribution:
     def power(
         self, alternative: Any, *, alpha: Any = 0.05, replicates: int | None = None
     ) -> dict[str, Estimate]:
-        """For each statistic, the chance that its test rejects a sample from ``alternative``.
+        """Estimate the chance that each statistic's test rejects a sample from an alternative.
 
-        ``alternative`` is a frozen SciPy distribution or a function ``(rng, shape)``. The interval
-        takes the simulated critical value as given.
+        Samples of the same size are drawn from `alternative`, fitted as under the null, and
+        compared with the simulated critical values. The seed and workers are those of the null.
+
+        Parameters
+        ----------
+        alternative : SciPy distribution or callable
+            A SciPy distribution with its parameters, or a function ``(rng, shape)`` that returns
+            an array of that shape, drawn with the NumPy Generator ``rng``. Each row is a sample.
+        alpha : float or str, default 0.05
+            The level of the tests.
+        replicates : int, optional
+            The number of samples to draw. By default as many as for the null.
+
+        Returns
+        -------
+        dict of str to Estimate
+            The power of each statistic. Its interval takes the simulated critical value as given.
+
+        Raises
+        ------
+        InputError
+            If an argument is invalid, or the null has too few replicates for the level `alpha`.
+
+        Examples
+        --------
+        How often a test of normality rejects 30 exponential points:
+
+        >>> from scipy import stats
+        >>> from exactks import simulate_null
+        >>> null = simulate_null("normal", 30, statistics="D", workers=1)
+        >>> round(null.power(stats.expon())["D"].value, 1)
+        0.8
         """
         level = significance_level(alpha)
         critical = np.array([critical_value(values, level) for values in self.values.values()])
@@ -172,15 +260,65 @@ def simulate_null(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> NullDistribution:
-    """Simulate the statistics of samples of size ``n`` from ``family`` at ``params``.
+    """Simulate the null distribution of goodness-of-fit statistics.
 
-    ``estimate`` names the parameters that are fitted anew to each sample: by default those that
-    ``goodness_of_fit`` fits given only the family's name, and ``()`` for a simple hypothesis. The
-    other options are those of ``goodness_of_fit``.
-    Every replicate is kept, at 8 bytes a statistic.
+    Samples are drawn from `family`, the parameters in `estimate` are fitted anew to each, and all
+    the statistics are computed from that fit. Every replicate is kept, at 8 bytes a statistic. See
+    docs/reference/simulation.md.
 
-    >>> null = simulate_null("normal", 30, statistics="D")
-    >>> round(null.ppf("D", 0.95), 2)  # Lilliefors' test
+    Parameters
+    ----------
+    family : str or SciPy distribution
+        A continuous family, such as ``"weibull"``. A frozen distribution brings its parameters.
+    n : int
+        The sample size.
+    params : sequence, mapping or str, optional
+        The parameters to draw from, in SciPy's order (shapes, loc, scale) or by name. Shapes must
+        be given; ``loc`` is 0 and ``scale`` is 1 by default.
+    estimate : sequence of str, optional
+        The names of the parameters to fit. By default those that `goodness_of_fit` fits given only
+        the family's name. Give ``()`` for a simple hypothesis.
+    estimator : callable, optional
+        A function from a sorted sample to the parameters to fit, in order or by name. The default
+        is maximum likelihood.
+    statistics : str or sequence of str, optional
+        The statistics, as docs/reference/testing-data.md defines them. The default is these eight:
+        ``"kolmogorov"``, ``"cramer-von-mises"``, ``"anderson-darling"``, ``"kuiper"``,
+        ``"watson"``, ``"zhang-a"``, ``"zhang-c"`` and ``"zhang-k"``.
+    replicates : int, optional
+        The number of samples to draw, by default 9,999.
+    seed : int, default 0
+        The seed of the simulation.
+    workers : int, optional
+        The number of processes. By default a short job stays in this one, and a long one takes
+        every core. The result does not depend on it.
+    scheduler : str, optional
+        The address of a Dask scheduler, to run on its cluster. Needs ``exactks[cluster]``.
+
+    Returns
+    -------
+    NullDistribution
+        The replicates, with methods for percentage points, p-values and power.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, a shape is not given, or no simulated sample can be fitted.
+    LimitError
+        If there are too many values to store, or the work would take longer than the time limit.
+
+    See Also
+    --------
+    goodness_of_fit : Test a sample, without keeping the replicates.
+    power : Exact power, for a fully specified null.
+
+    Examples
+    --------
+    The 5% critical value of D for 30 normal points, with the mean and scale estimated:
+
+    >>> from exactks import simulate_null
+    >>> null = simulate_null("normal", 30, statistics="D", workers=1)
+    >>> round(null.ppf("D", 0.95), 2)
     0.16
     """
     truth = _true_model(family, params)

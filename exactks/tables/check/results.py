@@ -24,16 +24,55 @@ _WORTH = {
 
 @dataclass(frozen=True, slots=True)
 class CheckedCell:
-    """One cell: as ``printed``, and its ``right`` value, proven by ``method``.
+    r"""The verdict on one cell of a table.
 
-    ``independence`` sets ``method`` against ``made_by``: independent, related, same, or unknown
-    if that is no method of the law. Both are None if the file names no method.
-    ``line`` is None in a JSON file, and ``m`` is None unless the file gives a second size.
+    `check_table` lists these in its result's ``cells`` and ``misprints``.
 
-    ``units`` is printed minus right, in the last place; None for a fraction or what is no number.
-    ``true_level`` is the probability that a test rejects at a misprinted critical value.
-    ``convention`` names the one under which a misprint is right. A ``short`` cell is right, but
-    only to fewer decimals than its column has.
+    Attributes
+    ----------
+    line : int or None
+        The line of the file; None in a JSON file.
+    n : int or float
+        The sample size; ``math.inf`` for the limit law.
+    argument : str
+        The p, alpha or x of the cell.
+    printed : str
+        The cell as the file has it.
+    right : str
+        The proven value, at the length to which the cell is held.
+    ok : bool
+        Whether the cell is right, or within the tolerance.
+    method : str
+        The method that proved ``right``.
+    made_by : str or None
+        The method that made the cell; None if the file names none.
+    independence : {"independent", "related", "same", "unknown"} or None
+        Whether ``method`` uses another formula than ``made_by``, shares its formula, or is the
+        same method. It is ``"unknown"`` if the law has no such method, and None if the file names
+        none.
+    m : int or None
+        The second sample size, if the file gives one for the cell.
+    units : int or None
+        Printed minus right, in units of the last place. None for a fraction, or what is no number.
+    true_level : str or None
+        For a misprinted critical value, the probability that a test with it rejects under the
+        null, proven to 4 digits. None for other cells, and where it is not within quick reach.
+    convention : str or None
+        The other convention, such as a scale or a way of rounding, under which a misprint is right.
+    short : bool
+        Whether the cell is right, but only to fewer decimals than its column has.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from exactks import check_table
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "typed.txt")
+    ...     _ = path.write_text("n .95 .99\n10 .4092 .4889\n20 .2941 .3542\n")
+    ...     check = check_table(path, law="ks", workers=1)
+    >>> cell = check.misprints[0]
+    >>> cell.n, cell.argument, cell.printed, cell.right, cell.units, cell.true_level
+    (20, '0.99', '.3542', '0.3524', 18, '0.009471')
     """
 
     line: int | None
@@ -66,10 +105,49 @@ def _count(number: int, noun: str) -> str:
 
 @dataclass(frozen=True)
 class TableCheck:
-    """The ``cells`` that were proven again, out of the ``cell_count`` in the file.
+    r"""The verdict on a table in a file, as `check_table` returns it.
 
-    ``unchecked`` names each part of the file that was left out. ``convention`` names the usual
-    convention, if any, under which most of the misprints are right.
+    ``bool(check)`` is ``ok``, which speaks only for the cells that were checked. The whole file has
+    passed if ``complete`` is true as well. ``print(check.render())`` shows the report.
+
+    Attributes
+    ----------
+    file : str
+        The name of the file.
+    law : str
+        The name of the law.
+    options : dict
+        The law's options, such as ``alternative``.
+    function : str
+        What the table was taken to hold, such as ``"ppf"``.
+    rounding : str
+        The rounding to which the cells were held.
+    cell_count : int
+        The number of cells found in the file, apart from those in ``unchecked``.
+    warnings : tuple of str
+        Guesses made in reading the file, and advice.
+    cells : tuple of CheckedCell
+        The cells that were checked: all ``cell_count`` of them, or a sample.
+    unchecked : tuple of str
+        A description of each part of the file that was left out, such as empty cells.
+    convention : str or None
+        Another usual convention, if there is one, that explains at least half of the misprints.
+        They still count as wrong.
+    scale : str or None
+        The factor by which the values were said to be multiplied.
+    tolerance : str
+        The units in the last place by which a cell could differ and still pass.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from exactks import check_table
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "typed.txt")
+    ...     _ = path.write_text("n .95 .99\n10 .4092 .4889\n20 .2941 .3542\n")
+    ...     check = check_table(path, law="ks", workers=1)
+    >>> check.function, check.cell_count, len(check.misprints), bool(check)
+    ('ppf', 4, 1, False)
     """
 
     file: str
@@ -90,19 +168,25 @@ class TableCheck:
 
     @property
     def misprints(self) -> tuple[CheckedCell, ...]:
-        """The cells that are wrong: the largest first, and those that fit ``convention`` last."""
+        """The wrong cells, as a tuple of `CheckedCell`.
+
+        The largest error comes first, and the cells that fit ``convention`` come last.
+        """
         wrong = (cell for cell in self.cells if not cell.ok)
         return tuple(sorted(wrong, key=lambda cell: (bool(cell.convention), -_error_size(cell))))
 
     @property
     def complete(self) -> bool:
-        """Whether every cell of the file was checked, to the length of its column."""
+        """Whether every cell of the file was checked, to the length of its column.
+
+        It does not say that they are right; ``ok`` does.
+        """
         whole = len(self.cells) == self.cell_count and not self.unchecked
         return whole and not any(cell.short for cell in self.cells)
 
     @property
     def ok(self) -> bool:
-        """Whether every checked cell is right."""
+        """Whether every checked cell is right, or within the tolerance."""
         return all(cell.ok for cell in self.cells)
 
     def __bool__(self) -> bool:
@@ -118,7 +202,26 @@ class TableCheck:
         return {self._recipe.argument if k == "argument" else k: v for k, v in fields.items()}
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``--json`` prints."""
+        r"""Give the check as ``exactks check-table --json`` prints it.
+
+        Returns
+        -------
+        dict
+            The fields and properties in types that JSON takes, with the number ``"checked"`` and
+            the ``"methods"`` used. A cell's argument has the key ``"p"``, ``"alpha"`` or ``"x"``.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> from exactks import check_table
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "typed.txt")
+        ...     _ = path.write_text("n .95 .99\n10 .4092 .4889\n20 .2941 .3542\n")
+        ...     check = check_table(path, law="ks", workers=1)
+        >>> summary = check.to_dict()
+        >>> summary["ok"], summary["checked"], summary["misprints"][0]["p"]
+        (False, 4, '0.99')
+        """
         return {
             "ok": self.ok,
             "file": self.file,
@@ -141,7 +244,35 @@ class TableCheck:
         }
 
     def render(self, format: str = "text") -> str:
-        """The report as ``text``, ``markdown`` or ``latex``, or every cell as ``csv``."""
+        r"""Give the report as a string.
+
+        Parameters
+        ----------
+        format : {"text", "markdown", "latex", "csv"}, default "text"
+            The first three have a summary and the misprints. CSV has a row for every checked cell.
+            For JSON, use `TableCheck.to_dict`.
+
+        Returns
+        -------
+        str
+            The report, ending in a newline.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> from exactks import check_table
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "typed.txt")
+        ...     _ = path.write_text("n .95 .99\n10 .4092 .4889\n20 .2941 .3542\n")
+        ...     check = check_table(path, law="ks", workers=1)
+        >>> for line in check.render().splitlines()[2:]:
+        ...     print(line)
+        4 cells: 1 wrong
+        <BLANKLINE>
+          line    n     p    printed    right    units    P(D > printed)
+        ------  ---  ----  ---------  -------  -------  ----------------
+             3   20  0.99      .3542   0.3524       18          0.009471
+        """
         return "".join(self._pieces(one_of(format, ("text", "markdown", "latex", "csv"), "format")))
 
     def _summary(self) -> Iterator[str]:

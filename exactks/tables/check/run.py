@@ -112,18 +112,95 @@ def check_table(
     sheet: str | None = None,
     **options: Any,
 ) -> TableCheck:
-    """Prove each cell of ``file`` again, or a ``sample`` of so many drawn with ``seed``.
+    r"""Prove the cells of a table in a file, and find the right value of each misprint.
 
-    A CSV or JSON file from ``table`` says what it holds, and each cell is proven by a method
-    independent of the one that made it where one reaches. A table typed from a book needs ``law``
-    and the law's ``options``; each of its cells is held to the decimals that it shows.
+    A CSV or JSON file from `table` says what it holds, and any description that you add must agree.
+    Each of its cells is proven by a method independent of the one that made it, where one is within
+    reach. A table from a book, a paper or a program needs `law`, and each cell is held to the
+    decimals that it shows. docs/reference/tables.md has the layouts that are read.
 
-    ``scale`` says that the critical values are multiplied by ``sqrt-n``, ``n`` or ``nm``.
-    ``tolerance`` accepts a cell within so many units in the last place of the right one.
-    ``levels`` and ``sizes`` label a bare grid of numbers, such as an array in a program.
-    ``delimiter``, ``decimal``, ``encoding`` and ``sheet`` are needed only when a message asks.
+    Parameters
+    ----------
+    file : str or path-like
+        The table: text, CSV, JSON, Markdown, LaTeX, HTML, an .xlsx workbook or a program's array.
+        ``"-"`` is standard input.
+    law : str or law, optional
+        The law that is tabulated, such as ``"ks"``. A law object brings its options; the sizes
+        come from the file.
+    function : {"ppf", "isf", "cdf", "sf", "pvalue", "pdf", "pmf"}, optional
+        What is tabulated: ppf if the levels are p, isf if they are alpha, or a function of x. By
+        default it is ppf or isf, as the headings and the trend of the values show.
+    decimals : int, optional
+        Hold every cell to this many decimal places. A longer print is rounded first.
+    digits : int, optional
+        Hold every cell to this many significant digits, in place of `decimals`.
+    rounding : {"nearest", "up", "down", "outward", "above"}, optional
+        How the table was rounded, as in `table`; by default to nearest. For two samples,
+        ``"above"`` is the least value c of D with ``P(D >= c) <= alpha``, which most books give.
+    scale : {"sqrt-n", "n", "nm"}, optional
+        The factor by which the critical values were multiplied. For two samples, ``"sqrt-n"`` is
+        the square root of nm/(n + m).
+    tolerance : int or str, default 0
+        Accept a cell within so many units in the last place of the right one.
+    levels : str or sequence, optional
+        The levels of a bare grid of numbers, in its order, such as ``"0.10,5%"``.
+    sizes : str or sequence, optional
+        The sample sizes of a bare grid, in its order, such as ``"1:20,25,inf"``.
+    method : str, optional
+        The method that proves the cells. By default the most independent one within reach, or the
+        quickest if the file names none.
+    sample : int, optional
+        Check only this many cells, drawn at random. By default all are checked.
+    seed : int, default 0
+        The seed of that draw.
+    workers : int, optional
+        The number of processes. By default a short job stays in this one, and a long one takes
+        every core. The result does not depend on it.
+    scheduler : str, optional
+        The address of a Dask scheduler, to run on its cluster. Needs ``exactks[cluster]``.
+    delimiter : {"comma", "semicolon", "tab", "space", "bar", "none"}, optional
+        What separates the cells of a text file. By default it is detected.
+    decimal : {"point", "comma"}, optional
+        The decimal mark. By default it is detected.
+    encoding : str, optional
+        The codec of a text file, such as ``"cp932"``. By default it is detected.
+    sheet : str, optional
+        The name of a workbook's sheet, or the number of a table in a file that has several.
+    **options
+        The law's own options, such as ``alternative="less"``, or ``m=20`` for two samples.
 
-    The result is ``ok`` if no checked cell is wrong, and ``complete`` if nothing was left out.
+    Returns
+    -------
+    TableCheck
+        The verdict on each cell. It is ``ok`` if no checked cell is wrong, and ``complete`` if
+        nothing was left out. A misprint raises no error.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or the file is unreadable or ambiguous.
+    LimitError
+        If the file is too large, or a cell is out of reach.
+
+    See Also
+    --------
+    table : Make a table.
+    audit : Check a program's values in place of a printed table's.
+
+    Examples
+    --------
+    A typed table in which two digits have changed places:
+
+    >>> import pathlib, tempfile
+    >>> from exactks import check_table
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "typed.txt")
+    ...     _ = path.write_text("n .95 .99\n10 .4092 .4889\n20 .2941 .3542\n")
+    ...     check = check_table(path, law="ks", workers=1)
+    >>> check.ok, check.complete
+    (False, True)
+    >>> [(cell.line, cell.printed, cell.right) for cell in check.misprints]
+    [(3, '.3542', '0.3524')]
     """
     workers = None if workers is None else worker_count(workers)
     if (slack := exact_number(tolerance, "tolerance")) < 0:

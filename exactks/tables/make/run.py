@@ -86,19 +86,83 @@ def table(
     scheduler: str | None = None,
     **options: Any,
 ) -> Table:
-    """A table of ``law``, a name or a law, with the law's ``options``.
+    """Make a table of a law, with every cell correctly rounded.
 
-    Rows are the sizes ``n``. Columns are ``p`` (quantiles), ``alpha`` (critical values) or ``x``
-    (``function`` there: cdf by default, sf, pvalue, pdf or pmf). Each is a number, a collection,
-    or text such as ``"88:100,105:150:5"``. Give decimals as text: a float means its binary value.
+    The rows are sample sizes. The columns are given by one of `p`, `alpha` and `x`, each a number,
+    a sequence, or text such as ``"0.9,0.95"`` or ``"0.1:0.5:0.05"``. Give decimals as text: a float
+    means its exact binary value. See docs/reference/tables.md.
 
-    Cells have ``decimals`` places (4 by default) or ``digits`` significant digits. ``rounding`` is
-    nearest, up, down or outward, which keeps the level of a critical value. With ``output`` or
-    ``checkpoint``, a run that is stopped resumes when the call is repeated.
+    Parameters
+    ----------
+    law : str or law
+        A name, such as ``"ks"``, or a law, such as ``KolmogorovSmirnov(10)``, which brings its own
+        size and options. docs/reference/values.md lists the names.
+    n : int, sequence of int or str, optional
+        The sample sizes: one, several, or ranges such as ``"88:100,105:150:5,inf"``, which include
+        their ends. It is needed unless `law` has a size.
+    p : str, number or sequence, optional
+        Columns of quantiles: the least x with ``P(D <= x) >= p``. If no columns are given, these
+        are 0.80, 0.85, 0.90, 0.95, 0.975, 0.99 and 0.995.
+    alpha : str, number or sequence, optional
+        Columns of critical values: the least x with ``P(D > x) <= alpha``.
+    x : str, number or sequence, optional
+        Columns of the values of `function` at these points.
+    function : {"cdf", "sf", "pvalue", "pdf", "pmf", "ppf", "isf"}, optional
+        What is tabulated. By default cdf for `x`; it is always ppf for `p` and isf for `alpha`.
+    decimals : int, optional
+        The decimal places of each cell: 4 unless this or `digits` is given.
+    digits : int, optional
+        The significant digits of each cell, in place of `decimals`.
+    rounding : {"nearest", "up", "down", "outward"}, default "nearest"
+        ``"nearest"`` takes a tie to even. ``"outward"`` keeps the level of a test: it rounds a
+        critical value up, or down for `p` under 1/2.
+    method : str, optional
+        One of the law's methods. By default the quickest for each cell.
+    output : str or path-like, optional
+        A file to write the table to. Finished cells are kept beside it meanwhile, so a run that is
+        stopped resumes when the call is repeated.
+    format : {"text", "markdown", "latex", "csv", "json"}, optional
+        The format of `output`. By default its suffix decides, and an unknown one means text.
+    checkpoint : str or path-like, optional
+        Another file for the finished cells, with or without `output`. It is removed at the end.
+    workers : int, optional
+        The number of processes. By default a short job stays in this one, and a long one takes
+        every core. The result does not depend on it.
+    scheduler : str, optional
+        The address of a Dask scheduler, to run on its cluster. Needs ``exactks[cluster]``.
+    **options
+        The law's own options, such as ``alternative="less"``, or ``m=20`` for two samples.
 
-    >>> made = table("uniform", "99:100", p=["0.99", "0.995"], workers=1)
-    >>> made[100, "0.99"]
-    Decimal('0.1605')
+    Returns
+    -------
+    Table
+        The cells. Print it, or index it as ``made[n, p]``.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or `output` cannot be written.
+    LimitError
+        If there are too many cells, or one is estimated to take longer than the time limit.
+
+    See Also
+    --------
+    load_table : Read a shipped or saved table, without computing.
+    check_table : Prove the cells of a table in a file.
+
+    Examples
+    --------
+    >>> from exactks import table
+    >>> made = table("ks", [10, 20], alpha=["0.05", "0.01"], workers=1)
+    >>> print(made)
+    Certified isf of the law ks (alternative two-sided), 4 decimals, rounded to nearest
+    <BLANKLINE>
+      n    alpha=0.05    alpha=0.01
+    ---  ------------  ------------
+     10        0.4092        0.4889
+     20        0.2941        0.3524
+    >>> table("uniform", "99:100", p="0.99", digits=6, workers=1)[100, "0.99"]
+    Decimal('0.160467')
     """
     columns = {"p": p, "alpha": alpha, "x": x}
     plan = make_plan(law, n, columns, options, function, decimals, digits, rounding, method)

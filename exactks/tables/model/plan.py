@@ -23,7 +23,28 @@ COLUMNS_TRIED = 16
 
 @dataclass(frozen=True, slots=True)
 class Cell:
-    """One entry of a table. ``argument`` is its p, alpha or x; it and ``value`` are exact text."""
+    """One entry of a `Table`, as listed in its ``cells``.
+
+    Attributes
+    ----------
+    n : int or float
+        The sample size; ``math.inf`` for the limit law.
+    argument : str
+        The p, alpha or x of the column, as exact text.
+    value : str
+        The entry as it is printed, rounded as the table says; ``"inf"`` if it is infinite.
+    method : str
+        The method that proved it, or ``"closed-form"`` if it needed none. Two are joined by ``+``
+        if the ends of its rounding interval took different ones.
+
+    Examples
+    --------
+    >>> from exactks import table
+    >>> made = table("ks", [10, 20], alpha=["0.05", "0.01"], workers=1)
+    >>> cell = made.cells[0]
+    >>> cell.n, cell.argument, cell.value
+    (10, '0.05', '0.4092')
+    """
 
     n: Size
     argument: str

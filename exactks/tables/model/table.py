@@ -17,7 +17,41 @@ from exactks.tables.model.plan import Cell, Plan
 
 @dataclass(frozen=True)
 class Table:
-    """Correctly rounded cells, row by row. ``table[n, argument]`` is one of them, as a Decimal."""
+    """A table of a law, as `table` and `load_table` return it.
+
+    ``made[n, argument]`` is one entry, as a Decimal. The argument is the column's p, alpha or x; a
+    float names the column of its exact value, or else the one that it prints as. A cell that is not
+    in the table raises `InputError`: nothing is interpolated. To go through all the entries,
+    iterate over ``cells``. ``str(made)`` is the table as text.
+
+    Attributes
+    ----------
+    law : str
+        The name of the law.
+    options : dict
+        The law's options, such as ``alternative``.
+    function : str
+        What is tabulated: ``"ppf"`` for columns p, ``"isf"`` for alpha, or a function of x.
+    decimals : int or None
+        The decimal places of each cell; None if ``digits`` is set.
+    digits : int or None
+        The significant digits of each cell; None if ``decimals`` is set.
+    rounding : {"nearest", "up", "down", "outward"}
+        How the cells are rounded.
+    command : str
+        The command line that makes the table again.
+    cells : tuple of Cell
+        Every entry, row by row.
+
+    Examples
+    --------
+    >>> from exactks import table
+    >>> made = table("ks", [10, 20], alpha=["0.05", "0.01"], workers=1)
+    >>> made[20, 0.05]
+    Decimal('0.2941')
+    >>> [cell.value for cell in made.cells if cell.n == 10]
+    ['0.4092', '0.4889']
+    """
 
     law: str
     options: dict[str, Any]
@@ -48,11 +82,58 @@ class Table:
         return self.render().rstrip("\n")
 
     def render(self, format: str = "text") -> str:
-        """The table as ``text``, ``markdown``, ``latex``, ``csv`` or ``json``."""
+        """Give the table as a string in one of five formats.
+
+        Parameters
+        ----------
+        format : {"text", "markdown", "latex", "csv", "json"}, default "text"
+            The first three are a grid with a caption. CSV and JSON list the cells, and are the
+            formats that `load_table` reads.
+
+        Returns
+        -------
+        str
+            The table, ending in a newline.
+
+        Examples
+        --------
+        >>> from exactks import table
+        >>> made = table("ks", [10, 20], alpha=["0.05", "0.01"], workers=1)
+        >>> for line in made.render("markdown").splitlines()[2:]:
+        ...     print(line)
+        |   n |   alpha=0.05 |   alpha=0.01 |
+        |----:|-------------:|-------------:|
+        |  10 |       0.4092 |       0.4889 |
+        |  20 |       0.2941 |       0.3524 |
+        """
         return "".join(pieces(self._plan, self.cells, choose_format(format)))
 
     def save(self, path: str | os.PathLike[str], *, format: str | None = None) -> None:
-        """Write the table atomically. By default the file's suffix gives the format."""
+        """Write the table to a file.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write. An existing one is replaced in one step.
+        format : {"text", "markdown", "latex", "csv", "json"}, optional
+            By default the suffix decides (.md, .tex, .csv, .json), and an unknown one means text.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written, or its suffix is of another format, such as .xlsx.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> from exactks import load_table, table
+        >>> made = table("ks", [10, 20], alpha=["0.05", "0.01"], workers=1)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "ks.csv")
+        ...     made.save(path)
+        ...     load_table(path) == made
+        True
+        """
         chosen = choose_format(format, Path(path))
         write_atomically(Path(path), pieces(self._plan, self.cells, chosen))
 

@@ -51,10 +51,37 @@ def _read(path: str | os.PathLike[str]) -> tuple[Plan, tuple[Cell, ...]]:
 
 
 def load_table(source: LawLike | os.PathLike[str], **options: Any) -> Table:
-    """The shipped table of ``source``, a name or a law, or the table in the file ``source``.
+    """Read a table that is shipped with exactks, or one that `table` wrote.
 
-    Nothing is computed, so a file is taken at its word; ``check_table`` proves it.
+    Nothing is computed, so a file is taken at its word; `check_table` proves it. The shipped tables
+    hold quantiles, and are listed in docs/reference/tables.md.
 
+    Parameters
+    ----------
+    source : str, law or path-like
+        A law or its name, such as ``"ks"``, for its shipped table with all its sizes. Any other
+        text, or a path, is a CSV or JSON file that exactks wrote.
+    **options
+        The law's own options, such as ``alternative="greater"``. They do not go with a file.
+
+    Returns
+    -------
+    Table
+        The table.
+
+    Raises
+    ------
+    InputError
+        If no such table is shipped, or the file is damaged or is not a table of exactks.
+
+    See Also
+    --------
+    table : Compute a table.
+    check_table : Prove the cells of a file, whoever wrote it.
+
+    Examples
+    --------
+    >>> from exactks import load_table
     >>> load_table("uniform", unknown="both")[100, "0.99"]
     Decimal('0.16046691147442607409')
     """
