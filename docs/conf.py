@@ -31,7 +31,7 @@ myst_fence_as_directive = ["math"]
 myst_heading_anchors = 4
 nb_execution_mode = "off"  # `make notebooks` runs them
 
-default_role = "literal"
+default_role = "autolink"
 add_module_names = False
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"

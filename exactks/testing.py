@@ -45,7 +45,7 @@ def assert_accurate(
     ----------
     law : str or law
         A name, such as ``"ks"``, or a law, such as ``KolmogorovSmirnov(10)``, which brings its own
-        size and options. docs/reference/values.md lists the names.
+        size and options. docs/reference/laws/ describes each.
     target : callable, str or path-like, optional
         A function ``f(x, n)``, or any other target of `exactks.audit`. Give this or ``command``.
     rtol : float
@@ -119,7 +119,7 @@ def assert_value(
     ----------
     law : str or law
         A name, such as ``"ks"``, or a law, such as ``KolmogorovSmirnov(10)``, which brings its own
-        size and options. docs/reference/values.md lists the names.
+        size and options. docs/reference/laws/ describes each.
     x : float or array_like
         The input that the program was given. For ppf and isf it is a probability.
     got : float or array_like

@@ -1,28 +1,7 @@
 """``lint-imports`` holds the layers, and ruff the private members."""
 
-import inspect
 import subprocess
 import sys
-from dataclasses import make_dataclass
-
-import pytest
-
-import exactks
-
-
-def is_documented(thing):
-    """A dataclass without a docstring gets its signature as one."""
-    text = vars(thing).get("__doc__") if inspect.isclass(thing) else thing.__doc__
-    return bool(text) and not text.startswith(f"{thing.__name__}(")
-
-
-@pytest.mark.parametrize("name", exactks.__all__)
-def test_every_export_exists_and_is_documented(name):
-    assert is_documented(getattr(exactks, name))
-
-
-def test_a_generated_docstring_does_not_count():
-    assert not is_documented(make_dataclass("Bare", ["x"]))
 
 
 def test_one_value_loads_no_heavy_package():

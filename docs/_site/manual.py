@@ -1,6 +1,7 @@
-"""What the site needs beyond its extensions: help texts, numbered formulas, public members."""
+"""What the site needs beyond its extensions: help texts, labels, links and public members."""
 
 import io
+import re
 from contextlib import redirect_stdout, suppress
 
 from docutils import nodes
@@ -34,6 +35,27 @@ def keep_formulas_whole(app, doctree):
             formula["no-wrap"] = True
 
 
+def trim_examples(app, doctree):
+    """In Markdown a doctest ends with a blank line, which the site need not show."""
+    for block in doctree.findall(nodes.literal_block):
+        block.rawsource = block.astext().rstrip()
+        block[:] = [nodes.Text(block.rawsource)]
+
+
+def link_pages(app, what, name, thing, options, lines):
+    """A docstring names a page by its path, which becomes a link."""
+    for at, line in enumerate(lines):
+        line = re.sub(r"(docs/[\w/-]+)\.md", r":doc:`/\1`", line)
+        lines[at] = re.sub(r"docs/reference/laws/(?!\w)", ":doc:`/docs/reference/laws/index`", line)
+
+
+def hide_constructor(app, what, name, thing, options, signature, returns):
+    """Users receive the result classes, whose docstrings so have no Parameters."""
+    if what == "class" and "Parameters\n" not in thing.__doc__:
+        return "", None
+    return None
+
+
 def own_members(name):
     """The members that the page of a public class shows. What all laws share has its own page."""
     kind = getattr(exactks, name)
@@ -49,6 +71,9 @@ def own_members(name):
 def setup(app):
     app.add_directive("command-help", CommandHelp)
     app.connect("doctree-read", keep_formulas_whole)
+    app.connect("doctree-read", trim_examples)
+    app.connect("autodoc-process-docstring", link_pages)
+    app.connect("autodoc-process-signature", hide_constructor, priority=100)
     app.config.autosummary_context = {
         "own_members": {
             name: own_members(name)

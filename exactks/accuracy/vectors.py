@@ -156,7 +156,7 @@ class Vectors:
         -------
         str
             Lines that start with ``#`` and describe the set, a header, and a line for each row. No
-            cell needs quotes. docs/reference/audit.md describes the columns.
+            cell needs quotes. docs/reference/vectors.md describes the columns.
 
         Examples
         --------
@@ -371,7 +371,7 @@ def vectors(
     ----------
     law : str or law
         A name, such as ``"ks"``, or a law, such as ``KolmogorovSmirnov(10)``, which brings its own
-        size and options. docs/reference/values.md lists the names.
+        size and options. docs/reference/laws/ describes each.
     n : int, sequence of int or str, optional
         The sample sizes: one, several, or ranges such as ``"1:5,100"``; ``"inf"`` is the limit
         law. By default 3 and 10. With `inputs`, it selects rows if the file has a column ``n``,
@@ -386,7 +386,7 @@ def vectors(
     inputs : str or path-like, optional
         A file of your own inputs, in place of `points` and `seed`: a column ``x`` (or ``p``, for
         ppf and isf), and perhaps ``n`` and ``function``. The rows keep the file's order. See
-        docs/reference/audit.md.
+        docs/reference/vectors.md.
     **options
         The law's own options, such as ``alternative="less"``, or ``m=20`` for two samples. A file
         also takes ``delimiter``, ``decimal``, ``encoding`` and ``sheet``, as in `read_sample`.

@@ -1,7 +1,7 @@
 """The statistics of a sorted sample's cdf values, for many samples at once.
 
 The numbers in brackets are the equations of the paper on composite hypotheses cited in
-docs/reference/simulation.md.
+docs/reference/bibliography.md.
 """
 
 from collections.abc import Callable, Iterable, Sequence

@@ -78,7 +78,7 @@ def audit(
     ----------
     law : str or law
         A name, such as ``"ks"``, or a law, such as ``KolmogorovSmirnov(10)``, which brings its own
-        size and options. docs/reference/values.md lists the names.
+        size and options. docs/reference/laws/ describes each.
     target : callable, str or path-like, optional
         What to audit: a function ``f(x, n)``, or ``f(x)`` for a single size or the limit law;
         ``"module:attribute"``; a C function, as ``"./libks.so:ks_sf"``; a method of exactks in

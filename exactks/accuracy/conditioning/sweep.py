@@ -138,7 +138,7 @@ def conditioning(
     ----------
     law : str or law
         A name, such as ``"ks"``, or a law, such as ``KolmogorovSmirnov(10)``, which brings its own
-        size and options. docs/reference/values.md lists the names.
+        size and options. docs/reference/laws/ describes each.
     n : int, sequence of int or str, optional
         The sample sizes: one, several, or ranges such as ``"50:100:10"``. By default each method
         is tried at some sizes up to 100 that it does quickly.

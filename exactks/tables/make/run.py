@@ -96,7 +96,7 @@ def table(
     ----------
     law : str or law
         A name, such as ``"ks"``, or a law, such as ``KolmogorovSmirnov(10)``, which brings its own
-        size and options. docs/reference/values.md lists the names.
+        size and options. docs/reference/laws/ describes each.
     n : int, sequence of int or str, optional
         The sample sizes: one, several, or ranges such as ``"88:100,105:150:5,inf"``, which include
         their ends. It is needed unless `law` has a size.

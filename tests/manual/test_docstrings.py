@@ -1,0 +1,74 @@
+"""Each public name documents every parameter, its result and an example."""
+
+import dataclasses
+import inspect
+
+import pytest
+from numpydoc.docscrape import NumpyDocString
+
+import exactks
+import exactks.testing
+from exactks.laws.core.engine import Engine
+from exactks.laws.registry import PUBLIC_MEMBERS
+
+
+def public():
+    """Each public function and class, and each method and property of those classes."""
+    for module in (exactks, exactks.testing):
+        for name in module.__all__:
+            yield name, (thing := getattr(module, name))
+            if inspect.isclass(thing):
+                members = PUBLIC_MEMBERS if issubclass(thing, Engine) else dir(thing)
+                for member in sorted({*members} - {*dir(Exception)}):
+                    part = getattr(thing, member, None)
+                    if member[0] != "_" and (callable(part) or isinstance(part, property)):
+                        yield f"{name}.{member}", part
+
+
+def gaps(thing):
+    """What the docstring of ``thing`` lacks."""
+    text = inspect.getdoc(thing) or ""
+    if not text or text.startswith(f"{getattr(thing, '__name__', '')}("):  # a dataclass's own
+        return ["docstring"]
+    if isinstance(thing, property):
+        return []
+    doc, needed = NumpyDocString(text), []
+    if not inspect.isclass(thing):
+        signature = inspect.signature(thing)
+        needed = [*signature.parameters]
+        has_result = signature.return_annotation not in (None, "None")
+        needed += ["Returns"] * has_result
+    elif not issubclass(thing, Exception):
+        fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
+        needed = [field.name for field in fields] or [*inspect.signature(thing).parameters]
+    entries = [*doc["Parameters"], *doc["Attributes"]]
+    given = {name.lstrip("\\*") for e in entries if e.desc for name in e.name.split(", ")}
+    given |= {"self"} | ({"Returns"} if doc["Returns"] else set())
+    return [n for n in needed if n not in given and n[0] != "_"] + ["Examples"] * (
+        ">>>" not in "".join(doc["Examples"])
+    )
+
+
+def test_every_public_docstring_is_whole():
+    assert {name: lacks for name, thing in public() if (lacks := gaps(thing))} == {}
+
+
+def planted(x, y) -> int:
+    """Add.
+
+    Parameters
+    ----------
+    x : int
+        A number.
+    """
+
+
+@pytest.mark.parametrize(
+    ("thing", "lacks"),
+    [
+        (planted, ["y", "Returns", "Examples"]),
+        (dataclasses.make_dataclass("Bare", ["x"]), ["docstring"]),
+    ],
+)
+def test_a_gap_is_seen(thing, lacks):
+    assert gaps(thing) == lacks
