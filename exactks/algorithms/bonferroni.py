@@ -21,19 +21,59 @@ def bonferroni_bound(
     degree: int,
     groups: Iterable[Sequence[int]] | None = None,
 ) -> Any:
-    """A bound on the probability that at least one of the events 0, ..., ``events`` - 1 occurs.
+    r"""Bound the probability that at least one of several events occurs.
 
-    ``joint(indices)`` is the probability that all of those events occur. The bound is worked out
-    in the arithmetic of these values: exactly for Fractions, as an enclosure for ``arb`` balls.
+    With :math:`S_k` the sum of the probabilities of all intersections of k events, the standard
+    Bonferroni bound of degree v is
 
-    Without ``groups`` it is the standard bound: upper for an odd degree, lower for an even one.
-    With a partition of the events as ``groups`` it is Theorem 3.2, and with one group Theorem 3.1:
-    upper for an even degree, lower for an odd one.
+    .. math:: S_1 - S_2 + \dots + (-1)^{v-1} S_v.
+
+    It is an upper bound for an odd degree, and a lower bound for an even one. With `groups`, the
+    last sum keeps only the intersections within each group that involve that group's best event
+    (Margolin and Maurer 1976). That bound is upper for an even degree, and lower for an odd one.
+
+    Parameters
+    ----------
+    joint : callable
+        ``joint(indices)`` is the probability that all the events in the tuple ``indices`` occur.
+        The events are numbered from 0.
+    events : int
+        The number of events.
+    degree : int
+        The most events in one intersection, up to `events`. It is at least 1, or 2 with `groups`.
+    groups : iterable of sequences of int, optional
+        A partition of the events, for Theorem 3.2 of Margolin and Maurer; a single group gives
+        their Theorem 3.1. The default gives the standard bound.
+
+    Returns
+    -------
+    number
+        The bound, in the arithmetic of the values of `joint`: exact for Fractions, and an
+        enclosure for python-flint ``arb`` balls. It may lie outside [0, 1].
+
+    Raises
+    ------
+    InputError
+        If `degree` is outside its range, or `groups` is no partition of the events.
+    LimitError
+        If the work is estimated to pass the `time_limit`.
+
+    See Also
+    --------
+    ExponentialKS.bonferroni : These bounds for the tail of that law.
+
+    Examples
+    --------
+    The chance of a six in four throws of a die is 671/1296, which lies between these bounds:
 
     >>> from fractions import Fraction
-    >>> coins = lambda indices: Fraction(1, 2 ** len(indices))
-    >>> bonferroni_bound(coins, 3, 2), bonferroni_bound(coins, 3, 2, groups=[range(3)])
-    (Fraction(3, 4), Fraction(1, 1))
+    >>> from exactks import bonferroni_bound
+    >>> def sixes(indices):
+    ...     return Fraction(1, 6) ** len(indices)
+    >>> bonferroni_bound(sixes, events=4, degree=2)
+    Fraction(1, 2)
+    >>> bonferroni_bound(sixes, events=4, degree=2, groups=[range(4)])
+    Fraction(7, 12)
     """
     events = whole_number(events, "events")
     degree = whole_number(degree, "degree", 1 if groups is None else 2)

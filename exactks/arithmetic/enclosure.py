@@ -98,25 +98,57 @@ def _same_call(first: Any, second: Any) -> bool:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Enclosure(Operators):
-    """A number proven to lie in [``lower``, ``upper``].
+    """A real number that is proven to lie between two fractions.
 
-    ``str`` gives ``digits`` significant digits. They, ``float``, ``to_mpf``, the formats ``.Nf``,
-    ``.Ne`` and ``.Ng``, ``bool`` and comparisons are all right for the true value: where the
-    enclosure is too wide to decide, it is computed again more narrowly, and what still cannot be
-    decided raises LimitError. Ties go to even.
+    The functions of a law and of a `Band` return Enclosures, so you seldom make one yourself. Use
+    it as a number: whatever you print, round or compare is right for the true value. Where the
+    two ends are too far apart to decide, the value is computed again more narrowly. What still
+    cannot be decided raises `LimitError`.
 
+    Parameters
+    ----------
+    lower : Fraction
+        A lower bound on the true value. This and the next three parameters are also read-only
+        attributes.
+    upper : Fraction
+        An upper bound. An infinite value, such as the logarithm of 0, has that float for both ends.
+    digits : int
+        The significant digits that ``str`` gives.
+    method : str
+        The name of the method that gave the bounds: ``"closed-form"`` if none was needed, and
+        ``"arithmetic"`` for a result of arithmetic.
+    _refine : callable, optional
+        For internal use: computes narrower bounds. Without it the ends are final.
+
+    Notes
+    -----
+    **Formatting.** ``str(p)``, ``float(p)``, ``round(p, k)`` and the formats ``.Nf``, ``.Ne`` and
+    ``.Ng`` are correctly rounded, with ties to even, and may ask for more than `digits` digits.
+    A format may have an alignment and a width, as in ``>12.4f``. ``round(p, k)`` is a float, or a
+    Decimal if no float reads back as those digits. ``int``, ``math.floor`` and ``math.ceil`` are
+    also those of the true value.
+
+    **Comparisons.** ``==``, ``!=``, ``<``, ``<=``, ``>``, ``>=`` and ``bool`` are proven. The other
+    side is an Enclosure, a number or text. It is read exactly, so ``"0.05"`` is 1/20 and the float
+    ``0.05`` is not. Two equal irrational values that were found in different ways cannot be proven
+    equal, and raise `LimitError`. Only an exact Enclosure hashes as its number.
+
+    **Arithmetic.** ``+``, ``-``, ``*``, ``/``, ``abs`` and ``**`` with a whole power give an
+    Enclosure, which has the fewest `digits` of its inexact operands. Exact operands give an exact
+    result, unless it is very long. Division by a proven 0 raises ``ZeroDivisionError``, and
+    ``inf - inf`` or ``0 * inf`` raises `InputError`. Functions such as ``math.log`` go through
+    ``float``, so their results are not proven.
+
+    Examples
+    --------
     >>> from exactks import KolmogorovSmirnov
     >>> p = KolmogorovSmirnov(1000).sf("0.05", digits=5)
-    >>> str(p), f"{p:.12f}", p < 0.05
-    ('0.013012', '0.013012071310', True)
-
-    Sums, differences, products, quotients and whole powers are Enclosures again.
-
+    >>> str(p), f"{p:.12f}", f"{p:.2e}", round(p, 3)
+    ('0.013012', '0.013012071310', '1.30e-02', 0.013)
+    >>> p < "0.05", p == "0.013012"
+    (True, False)
     >>> print(1 - p, 2 * p)
     0.98699 0.026024
-
-    An infinite value, such as the quantile at p = 1 of an unbounded law or the logarithm of 0, has
-    that float for both ends.
     """
 
     lower: Fraction
@@ -127,23 +159,87 @@ class Enclosure(Operators):
 
     @property
     def exact(self) -> Fraction | None:
-        """The value as a Fraction if it was found exactly, else None."""
+        """The value as a Fraction if it was found exactly and is finite, else None.
+
+        A long rational value may be only certified. For its Fraction, call the law's
+        ``evaluate(x, arithmetic="rational")``.
+        """
         return self.lower if self.lower == self.upper and not self.infinite else None
 
     @property
     def guarantee(self) -> str:
-        """``exact`` or ``certified``."""
+        """The label of the result: ``"exact"`` if its ends are equal, else ``"certified"``."""
         return "exact" if self.lower == self.upper else "certified"
 
     def decide(self, read: Callable[[Fraction], Any], digits: int = 0) -> Any:
-        """``read`` of the true value, for a monotone step function that needs about ``digits``."""
+        """Apply a monotone step function to the true value.
+
+        This is the low-level member behind rounding and comparison. It narrows the bounds until
+        the function agrees at both ends.
+
+        Parameters
+        ----------
+        read : callable
+            A function of one Fraction. It must be a monotone step function, such as a rounding
+            rule; this is not checked.
+        digits : int, default 0
+            A hint at the significant digits that `read` needs. It affects only the time taken.
+
+        Returns
+        -------
+        object
+            What `read` gives for the true value.
+
+        Raises
+        ------
+        LimitError
+            If the bounds cannot be narrowed enough.
+
+        Examples
+        --------
+        Round a critical value up to three decimals, in thousandths:
+
+        >>> import math
+        >>> from exactks import KolmogorovSmirnov
+        >>> d = KolmogorovSmirnov(20).isf("0.05", digits=6)
+        >>> print(d, d.decide(lambda value: math.ceil(1000 * value)))
+        0.294075 295
+        """
         low = read(self.lower)
         if low == read(self.upper):
             return low
         return read(self.settled(read, digits).lower)
 
     def settled(self, read: Callable[[Fraction], Any], digits: int = 0) -> Bounds:
-        """Bounds at both ends of which ``read`` agrees."""
+        """Return bounds at both ends of which a monotone step function agrees.
+
+        This is a low-level member. `decide` gives the function's value instead.
+
+        Parameters
+        ----------
+        read : callable
+            A monotone step function of one Fraction, as in `decide`.
+        digits : int, default 0
+            A hint at the significant digits that `read` needs.
+
+        Returns
+        -------
+        named tuple
+            The Fractions ``lower`` and ``upper``, and the name of the ``method`` that gave them.
+
+        Raises
+        ------
+        LimitError
+            If the bounds cannot be narrowed enough.
+
+        Examples
+        --------
+        >>> from exactks import KolmogorovSmirnov
+        >>> p = KolmogorovSmirnov(1000).sf("0.05", digits=2)
+        >>> bounds = p.settled(lambda value: round(value, 12))
+        >>> float(round(bounds.lower, 12)), float(round(bounds.upper, 12))
+        (0.01301207131, 0.01301207131)
+        """
         bounds = Bounds(self.lower, self.upper, self.method)
         if self.lower == self.upper:
             return bounds
@@ -157,7 +253,28 @@ class Enclosure(Operators):
             return settle(bounds, self._refine, bits, read)
 
     def certified(self) -> "Enclosure":
-        """The same value, with ends that round to the same ``digits`` digits."""
+        """Return the same value with ends that round to the same `digits` digits.
+
+        The result of a single call has such ends already. An element of an array or a result of
+        arithmetic may have wider ones, which matters only if you read `lower` and `upper`.
+
+        Returns
+        -------
+        Enclosure
+            This one if it is narrow enough, and else a narrower one.
+
+        Raises
+        ------
+        LimitError
+            If the bounds cannot be narrowed enough.
+
+        Examples
+        --------
+        >>> from exactks import KolmogorovSmirnov
+        >>> p = KolmogorovSmirnov(1000).sf(["0.05", "0.06"])[0].certified()
+        >>> p.upper - p.lower < 1e-30
+        True
+        """
         read = partial(significant, digits=self.digits)
         if self.lower == self.upper or read(self.lower) == read(self.upper):
             return self
@@ -165,13 +282,56 @@ class Enclosure(Operators):
         return replace(self, lower=lower, upper=upper, method=method)
 
     def at_least(self, bits: int) -> Bounds:
-        """The present bounds if their relative width is under 2^-bits, and else new ones."""
+        """Return bounds of a given accuracy, computing only if the present ones fall short.
+
+        This is a low-level member. It calls `narrowed` if the present bounds are too wide.
+
+        Parameters
+        ----------
+        bits : int
+            The relative width to aim for is ``2**-bits``.
+
+        Returns
+        -------
+        named tuple
+            The Fractions ``lower`` and ``upper``, and the name of the ``method`` that gave them.
+
+        Examples
+        --------
+        >>> from exactks import KolmogorovSmirnov
+        >>> p = KolmogorovSmirnov(1000).sf("0.05", digits=20)
+        >>> p.at_least(10)[:2] == (p.lower, p.upper)
+        True
+        """
         if known_bits(self.lower, self.upper) >= bits:
             return Bounds(self.lower, self.upper, self.method)
         return self.narrowed(bits)
 
     def narrowed(self, bits: int, insist: bool = False) -> Bounds:
-        """New bounds of relative width 2^-bits, or the present ones if they cannot be narrowed."""
+        """Compute the value again, and return bounds of about a given accuracy.
+
+        This is a low-level member, and leaves the Enclosure unchanged. One that is exact or
+        cannot be narrowed gives its present bounds.
+
+        Parameters
+        ----------
+        bits : int
+            The relative width to aim for is ``2**-bits``.
+        insist : bool, default False
+            Whether to try for the exact value even if it is long.
+
+        Returns
+        -------
+        named tuple
+            The Fractions ``lower`` and ``upper``, and the name of the ``method`` that gave them.
+
+        Examples
+        --------
+        >>> from exactks import KolmogorovSmirnov
+        >>> bounds = KolmogorovSmirnov(1000).sf("0.05", digits=5).narrowed(200)
+        >>> bounds.upper - bounds.lower < 1e-55
+        True
+        """
         if self._refine is None or self.lower == self.upper:
             return Bounds(self.lower, self.upper, self.method)
         return self._refine(bits, insist)
@@ -215,9 +375,26 @@ class Enclosure(Operators):
         return format(text, f"{align or '>'}{width}")
 
     def to_mpf(self, bits: int | None = None) -> Any:
-        """The value as an mpf, correctly rounded to ``bits``.
+        """Return the value as a correctly rounded mpmath number.
 
-        The default is mpmath's working precision or the precision of ``digits``, if that is more.
+        Parameters
+        ----------
+        bits : int, optional
+            The precision of the result. The default is mpmath's working precision, or the
+            precision of `digits` if that is more.
+
+        Returns
+        -------
+        mpmath.mpf
+            The nearest number with so many bits. The working precision of mpmath is not changed.
+
+        Examples
+        --------
+        >>> import mpmath
+        >>> from exactks import KolmogorovSmirnov
+        >>> p = KolmogorovSmirnov(2).cdf("1/3")  # 1/18
+        >>> mpmath.nstr(p.to_mpf(100), 25)
+        '0.05555555555555555555555556'
         """
         import mpmath
 
@@ -229,7 +406,22 @@ class Enclosure(Operators):
         return self.decide(lambda value: as_mpf(value, length), int(length * 0.302))
 
     def to_dict(self) -> dict[str, str | None]:
-        """What ``--json`` prints. The ends are decimal text, rounded outward."""
+        """Return the result as a dict for JSON, as the command line's ``--json`` prints it.
+
+        Returns
+        -------
+        dict
+            ``value`` is the correctly rounded decimal text. ``lower`` and ``upper`` are decimal
+            text with five more digits, rounded outward. ``exact`` is ``"p/q"`` or None.
+            ``guarantee`` and ``method`` are the attributes of those names.
+
+        Examples
+        --------
+        >>> from exactks import KolmogorovSmirnov
+        >>> record = KolmogorovSmirnov(2).cdf("1/3", digits=5).to_dict()
+        >>> [record[key] for key in ("value", "lower", "upper", "exact", "guarantee")]
+        ['0.055556', '0.05555555555', '0.05555555556', '1/18', 'exact']
+        """
         known, text = self.certified(), str(self.lower) if self.infinite else ""
         return {
             "value": str(known),
@@ -241,7 +433,32 @@ class Enclosure(Operators):
         }
 
     def compare(self, number: Any) -> int:
-        """The proven sign of this value minus ``number``: -1, 0 or 1."""
+        """Return the proven sign of this value minus a number.
+
+        Parameters
+        ----------
+        number : number, str or Enclosure
+            The value to compare with, read exactly. It may be infinite.
+
+        Returns
+        -------
+        int
+            -1, 0 or 1, as this value is less than, equal to or greater than `number`.
+
+        Raises
+        ------
+        InputError
+            If `number` is NaN or cannot be read as a number.
+        LimitError
+            If the two can be neither told apart nor proven equal.
+
+        Examples
+        --------
+        >>> from exactks import KolmogorovSmirnov
+        >>> p = KolmogorovSmirnov(2).cdf("1/3")
+        >>> p.compare("0.06"), p.compare("1/18"), p.compare(0)
+        (-1, 0, 1)
+        """
         if isinstance(number, Enclosure):
             return self._against(number)
         if infinite := infinity_sign(number):

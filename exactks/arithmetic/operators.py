@@ -33,7 +33,7 @@ class Operators:
 
     @property
     def infinite(self) -> int:
-        """1 or -1 if the value is that infinity, else 0."""
+        """The sign of an infinite value, 1 or -1; 0 if the value is finite."""
         return 0 if type(self.lower) is not float else infinity_sign(self.lower)
 
     def _made(self, lower: Any, upper: Any, digits: int, refine: Refiner | None = None) -> Self:
@@ -148,16 +148,29 @@ class Operators:
 
     @property
     def real(self) -> Self:
-        """The value itself, as for every real number."""
+        """The real part, which is the value itself."""
         return self
 
     @property
     def imag(self) -> int:
-        """0, as for every real number."""
+        """The imaginary part, which is 0."""
         return 0
 
     def conjugate(self) -> Self:
-        """The value itself, as for every real number."""
+        """Return the complex conjugate, as every real number of Python does.
+
+        Returns
+        -------
+        Enclosure
+            The value itself.
+
+        Examples
+        --------
+        >>> from exactks import KolmogorovSmirnov
+        >>> p = KolmogorovSmirnov(2).cdf("1/3")
+        >>> p.conjugate() is p
+        True
+        """
         return self
 
 

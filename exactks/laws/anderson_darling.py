@@ -9,14 +9,40 @@ from exactks.laws.core.method import Method, Tail
 
 
 class AndersonDarling(QuadraticLaw):
-    """The law of n times the integral of (F_n - F)^2 / (F (1 - F)) dF, for a null given in full.
+    r"""The law of the one-sample Anderson-Darling statistic.
 
-    The default, ``n=math.inf``, is the limit law. At a finite n few digits are within reach, and a
-    call without ``digits`` gives ``default_digits`` of them.
+    It tests a sample against a continuous distribution F that is specified in full, so it is not
+    the law for a test of normality with estimated parameters. Choose it over `CramerVonMises` to
+    give more weight to the tails. With :math:`F_n` the empirical cdf,
 
-    >>> print(AndersonDarling().ppf("0.95", digits=10))
+    .. math:: A^2 = n \int \frac{(F_n - F)^2}{F (1 - F)} \, dF.
+
+    Parameters
+    ----------
+    n : int or math.inf, default math.inf
+        The sample size, from 1 to 1,000. The default gives the limit law.
+
+    Attributes
+    ----------
+    name : str
+        ``"anderson-darling"``, the law's name on the command line.
+
+    See Also
+    --------
+    goodness_of_fit : Simulates the p-value when parameters are estimated.
+
+    Notes
+    -----
+    At a finite n above 1 few digits are within reach, and a call without ``digits`` gives 6. For
+    the smallest samples, low values of the statistic may raise `LimitError`. The notes on
+    `CramerVonMises` apply.
+
+    Examples
+    --------
+    >>> from exactks import AndersonDarling
+    >>> print(AndersonDarling().isf("0.05", digits=10))
     2.492367160
-    >>> print(AndersonDarling(2).sf("2.6"))
+    >>> print(AndersonDarling(2).pvalue("2.6"))
     0.0497688
     """
 

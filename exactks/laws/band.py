@@ -61,13 +61,44 @@ def _read_side(edges: Iterable[Any], name: str) -> list[_Interval]:
 
 
 class Band(Engine):
-    """The event lower[i] < U_(i+1) <= upper[i] for all i, for n uniform order statistics.
+    r"""The event that uniform order statistics all stay between given limits.
 
-    An edge is a number, or an enclosure of one: an Enclosure, a python-flint ``arb`` or a pair of
-    numbers. The result then holds for every choice of edges within those enclosures.
+    Choose it for the coverage of a confidence band, or for a test of Kolmogorov-Smirnov type that
+    has no law of its own here. With :math:`U_{(1)} \le \dots \le U_{(n)}` a sorted sample from
+    the uniform distribution on [0, 1], the event is
 
-    >>> Band(["0", "1/3"], ["2/3", "1"]).probability().exact
-    Fraction(7, 9)
+    .. math:: a_i < U_{(i)} \le b_i, \quad i = 1, \dots, n.
+
+    Parameters
+    ----------
+    lower : iterable
+        The n lower edges :math:`a_i`. An edge is a number or text, read exactly, or an enclosure
+        of a number: an `Enclosure`, a python-flint ``arb`` or a pair of numbers. Edges need not
+        rise, and one outside [0, 1] counts as 0 or 1.
+    upper : iterable
+        The n upper edges :math:`b_i`, in the same forms.
+
+    Attributes
+    ----------
+    n : int
+        The number of order statistics.
+
+    Raises
+    ------
+    InputError
+        If an edge cannot be read, or `lower` and `upper` are empty or differ in length.
+
+    Notes
+    -----
+    Where edges are enclosures, a result holds for every choice of edges within them. They need
+    about 2 log10(n) + 3 more digits than the result.
+
+    Examples
+    --------
+    >>> from exactks import Band
+    >>> band = Band(lower=["0", "0.1", "0.4"], upper=["0.5", "0.8", "1"])
+    >>> band.probability().exact
+    Fraction(733, 1000)
     """
 
     def __init__(self, lower: Iterable[Any], upper: Iterable[Any]) -> None:
@@ -104,21 +135,126 @@ class Band(Engine):
         return f"Band of {self.n} points"
 
     def probability(self, digits: int = DEFAULT_DIGITS, method: str | None = None) -> Enclosure:
-        """The probability that every point is inside the band."""
+        """Return the probability that every point is inside the band.
+
+        Parameters
+        ----------
+        digits : int, default 30
+            The significant digits of the result.
+        method : str, optional
+            One of `methods`. The default is the one estimated to be quickest.
+
+        Returns
+        -------
+        Enclosure
+            The proven probability.
+
+        Raises
+        ------
+        LimitError
+            If the edges are enclosures too wide for `digits`, or the work is estimated to pass
+            the `time_limit`.
+
+        Examples
+        --------
+        >>> from exactks import Band
+        >>> Band(["0", "1/3"], ["2/3", "1"]).probability().exact
+        Fraction(7, 9)
+        """
         return self._certify("cdf", ZERO, method, self._refiner("cdf", method), digits)
 
     def complement(self, digits: int = DEFAULT_DIGITS, method: str | None = None) -> Enclosure:
-        """The probability that some point is outside, to ``digits`` digits however small it is."""
+        """Return the probability that some point is outside the band.
+
+        It keeps all its digits however small it is.
+
+        Parameters
+        ----------
+        digits : int, default 30
+            The significant digits of the result.
+        method : str, optional
+            One of `methods`. The default is the one estimated to be quickest.
+
+        Returns
+        -------
+        Enclosure
+            The proven probability.
+
+        Raises
+        ------
+        LimitError
+            As in `probability`.
+
+        Examples
+        --------
+        >>> from exactks import Band
+        >>> print(Band(["1e-40", "0"], ["1", "1"]).complement(digits=5))
+        2.0000e-40
+        """
         return self._certify("sf", ZERO, method, self._refiner("sf", method), digits)
 
     def evaluate(self, method: str | None = None, arithmetic: str = "binary64") -> Any:
-        """The raw probability from one method in one arithmetic, as in a law's ``evaluate``."""
+        """Return the raw probability of the band from one method in one arithmetic.
+
+        Only rational arithmetic is exact. The others carry no guarantee at all.
+
+        Parameters
+        ----------
+        method : str, optional
+            One of `methods`. By default the band chooses one that runs in `arithmetic`.
+        arithmetic : str, default "binary64"
+            ``"rational"``, ``"binary32"``, ``"binary64"``, or ``"mpmath:BITS"`` with a precision
+            in bits, such as ``"mpmath:200"``.
+
+        Returns
+        -------
+        Fraction, numpy.float32, float or mpmath.mpf
+            A number of the chosen arithmetic.
+
+        Raises
+        ------
+        InputError
+            If `method` does not run in that arithmetic, or rational arithmetic is asked of edges
+            that are not exact.
+
+        Examples
+        --------
+        >>> from exactks import Band
+        >>> band = Band(["0", "1/3"], ["2/3", "1"])
+        >>> band.evaluate(arithmetic="rational"), round(band.evaluate("steck"), 6)
+        (Fraction(7, 9), 0.777778)
+        """
         if arithmetic == "rational" and self._slack:
             raise InputError("rational arithmetic needs exact edges, and these are enclosures")
         return self._raw("cdf", ZERO, method, arithmetic)[0]
 
     def enclose_complement(self, method: str | None, bits: int, insist: bool = False) -> Bounds:
-        """Bounds on the complement, as narrow as ``bits`` and the widths of the edges allow."""
+        """Return bounds on `complement`, as narrow as the edges allow.
+
+        This is a low-level member. Unlike `complement`, it accepts edges that are too wide to fix
+        any digit.
+
+        Parameters
+        ----------
+        method : str or None
+            One of `methods`, or None for the one estimated to be quickest.
+        bits : int
+            The relative width to aim for is ``2**-bits``.
+        insist : bool, default False
+            Whether to try for the exact value even if it is long. It needs exact edges.
+
+        Returns
+        -------
+        named tuple
+            The Fractions ``lower`` and ``upper``, and the name of the ``method`` that gave them.
+
+        Examples
+        --------
+        >>> from exactks import Band
+        >>> bounds = Band([("0.1", "0.2")], [1]).enclose_complement(None, 53)
+        >>> bounds.lower <= 0.1 and 0.2 <= bounds.upper
+        True
+        """
         return self._refiner("sf", method)(bits, insist and not self._slack)
 
     def _refiner(self, tail: Tail, method: str | None) -> Refiner:

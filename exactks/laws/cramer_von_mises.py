@@ -9,14 +9,42 @@ from exactks.laws.core.method import Method, Tail
 
 
 class CramerVonMises(QuadraticLaw):
-    """The law of n times the integral of (F_n - F)^2 dF, for a null specified in full.
+    r"""The law of the one-sample Cramér-von Mises statistic.
 
-    The default, ``n=math.inf``, is the limit law. At a finite n few digits are within reach, and a
-    call without ``digits`` gives ``default_digits`` of them.
+    It tests a sample against a continuous distribution F that is specified in full. Choose it to
+    measure the discrepancy over the whole range, and not only where it is largest. With
+    :math:`F_n` the empirical cdf,
 
+    .. math:: W^2 = n \int (F_n - F)^2 \, dF.
+
+    Parameters
+    ----------
+    n : int or math.inf, default math.inf
+        The sample size, from 1 to 1,000. The default gives the limit law.
+
+    Attributes
+    ----------
+    name : str
+        ``"cramer-von-mises"``, the law's name on the command line.
+
+    See Also
+    --------
+    AndersonDarling : Gives more weight to the tails.
+    Watson : For data on a circle.
+    TwoSampleCramerVonMises : To compare two samples.
+
+    Notes
+    -----
+    At a finite n above 1 few digits are within reach, and a call without ``digits`` gives 6.
+    The first value at each n is the slow one: later values and quantiles reuse its work.
+    `evaluate` gives a quick value at every n, with no guarantee.
+
+    Examples
+    --------
+    >>> from exactks import CramerVonMises
     >>> print(CramerVonMises().isf("0.05", digits=5))
     0.46136
-    >>> print(CramerVonMises(2).sf("0.43"))
+    >>> print(CramerVonMises(2).pvalue("0.43"))
     0.0475614
     """
 

@@ -15,14 +15,50 @@ from exactks.laws.core.options import alternative_option
 
 @dataclass(frozen=True)
 class KolmogorovSmirnov(DistanceLaw):
-    """The law of D = sup |F_n - F|, of D+ = sup F_n - F (``greater``) or of D- (``less``).
+    r"""The law of the classical one-sample Kolmogorov-Smirnov statistic.
 
-    ``n=math.inf`` gives the limit law of sqrt(n) D.
+    Choose it to test a sample against a continuous distribution F that is specified in full,
+    with no parameter estimated from the sample. That includes a uniform distribution with given
+    limits. The law is the same for every such F. With :math:`F_n` the empirical cdf,
 
-    >>> KolmogorovSmirnov(10).cdf("0.274").exact
-    Fraction(599364867645744586275603, 953674316406250000000000)
+    .. math:: D^+ = \sup (F_n - F), \quad D^- = \sup (F - F_n), \quad D = \max(D^+, D^-).
+
+    Parameters
+    ----------
+    n : int or math.inf
+        The sample size, at least 1. ``math.inf`` gives the limit law of sqrt(n) times the
+        statistic.
+    alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        The statistic: D, D+ or D- in that order, as in SciPy.
+
+    Attributes
+    ----------
+    name : str
+        ``"ks"``, the law's name on the command line.
+
+    See Also
+    --------
+    NormalKS, ExponentialKS, UniformKS : For parameters estimated from the sample.
+    DiscreteKS : For a null distribution with jumps.
+    TwoSampleKS : To compare two samples.
+    goodness_of_fit : Run a test on data.
+
+    Examples
+    --------
+    The p-value of D = 0.3 in a sample of 20, and the 5% critical value:
+
+    >>> from exactks import KolmogorovSmirnov
+    >>> law = KolmogorovSmirnov(20)
+    >>> print(law.pvalue("0.3", digits=4), law.isf("0.05", digits=4))
+    0.04307 0.2941
+
+    A one-sided critical value, and one of the limit law:
+
+    >>> import math
     >>> print(KolmogorovSmirnov(100, "greater").isf("0.05", digits=12))
     0.120665687730
+    >>> print(KolmogorovSmirnov(math.inf).isf("0.05", digits=5))
+    1.3581
     """
 
     name = "ks"

@@ -17,11 +17,41 @@ from exactks.laws.core.method import Method, Tail
 
 @dataclass(frozen=True)
 class Kuiper(StripLaw):
-    """The law of V = D+ + D-. ``n=math.inf`` gives the limit law of sqrt(n) V.
+    r"""The law of Kuiper's one-sample statistic V.
 
+    It tests a sample against a continuous distribution F that is specified in full (Kuiper 1960).
+    Choose it for data on a circle, such as angles or times of day: V does not depend on where the
+    circle is cut. With :math:`F_n` the empirical cdf,
+
+    .. math:: V = D^+ + D^- = \sup (F_n - F) + \sup (F - F_n).
+
+    Parameters
+    ----------
+    n : int or math.inf
+        The sample size, at least 1. ``math.inf`` gives the limit law of sqrt(n) V.
+
+    Attributes
+    ----------
+    name : str
+        ``"kuiper"``, the law's name on the command line.
+
+    See Also
+    --------
+    Watson : A quadratic statistic for data on a circle.
+    TwoSampleKuiper : To compare two samples.
+
+    Notes
+    -----
     V does not change when the circle is turned, and D- is attained at exactly one of the n points.
-    Turn that point to 0: P(V <= v) = n P((i+1)/n - v < U_(i) <= i/n for i = 1..n-1).
+    Turning that point to 0 leaves a band for n - 1 uniform order statistics:
 
+    .. math:: P(V \le v) = n P((i+1)/n - v < U_{(i)} \le i/n, \; i = 1, \dots, n-1).
+
+    Examples
+    --------
+    >>> from exactks import Kuiper
+    >>> print(Kuiper(20).isf("0.05", digits=4))
+    0.3722
     >>> Kuiper(3).cdf("1/2").exact
     Fraction(1, 6)
     """

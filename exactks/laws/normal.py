@@ -109,14 +109,54 @@ def _greatest(law: "NormalKS", bits: int, insist: bool = False) -> Bounds:
 
 @dataclass(frozen=True)
 class NormalKS(Law):
-    """The law of D, D+ or D- against the normal law with estimated parameters, for n >= 3.
+    r"""The law of Lilliefors' statistic, for a normal distribution with estimated parameters.
 
-    The mean is estimated by the sample's, and the variance by the sum of squares about the mean,
-    known or estimated, over n - ``ddof``. The defaults give Lilliefors' test. Few digits are within
-    reach, and a call without ``digits`` gives ``default_digits`` of them.
+    Choose it to test normality when the mean, the variance or both come from the sample. The
+    defaults give the test of Lilliefors (1967). D, D+ and D- are those of `KolmogorovSmirnov`,
+    with the fitted cdf in place of F:
 
-    >>> print(NormalKS(50).sf("0.1246", digits=4))
-    0.04955
+    .. math:: D = \sup_t |F_n(t) - \Phi((t - m) / s)|.
+
+    An unknown mean m is estimated by the sample mean. An unknown variance :math:`s^2` is estimated
+    by the sum of squares about m, divided by ``n - ddof``.
+
+    Parameters
+    ----------
+    n : int
+        The sample size, from 3 to 10,000.
+    unknown : {"both", "mean", "scale"}, default "both"
+        The parameters that are estimated.
+    alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        The statistic: D, D+ or D- in that order. D+ and D- have the same law.
+    ddof : {1, 0}, default 1
+        The variance has the divisor ``n - ddof``, whether or not the mean is known. It has no
+        effect with ``unknown="mean"``.
+
+    Attributes
+    ----------
+    name : str
+        ``"normal"``, the law's name on the command line.
+
+    See Also
+    --------
+    KolmogorovSmirnov : For a normal distribution with a given mean and variance.
+    goodness_of_fit : Run a test on data.
+
+    Notes
+    -----
+    Few digits are within reach. A call without ``digits`` gives `default_digits`: 6, but with both
+    parameters unknown 3 for n = 9 to 14, and 4 for n = 15 to 19. A double needs more, so
+    ``float(p)`` mostly raises `LimitError`; take ``float(str(p))``. A far tail is refused.
+    `evaluate` gives a quick value with no guarantee.
+
+    Examples
+    --------
+    >>> from exactks import NormalKS
+    >>> p = NormalKS(20).pvalue("0.19", digits=3)
+    >>> float(str(p))
+    0.0547
+    >>> print(NormalKS(20, unknown="mean").pvalue("0.19", digits=3))
+    0.0942
     """
 
     name = "normal"

@@ -12,15 +12,48 @@ _LIMITS = ("both", "lower", "upper")
 
 @dataclass(frozen=True)
 class UniformKS(DistanceLaw):
-    """The law of D, D+ or D- when the ``unknown`` limits are taken from the sample's extremes.
+    r"""The Kolmogorov-Smirnov law for a uniform distribution whose limits are estimated.
 
-    ``unknown`` is ``both`` (n >= 3), ``lower`` or ``upper`` (n >= 2). The law has an atom at its
-    least value. ``n=math.inf`` gives the limit law of sqrt(n) D, which is the classical one.
+    Choose it only if a limit is taken from the sample. **To test against a given uniform
+    distribution, such as that on [0, 1], use** `KolmogorovSmirnov`.
 
-    >>> UniformKS(5).cdf("1/5").exact
-    Fraction(6, 125)
-    >>> print(UniformKS(100).ppf("0.99", digits=4))
+    An unknown lower limit a is estimated by the least value of the sample, and an unknown upper
+    limit b by the greatest (Schellhaas 1999). D, D+ and D- are those of `KolmogorovSmirnov`,
+    with the fitted cdf in place of F:
+
+    .. math:: D = \sup_{a \le t \le b} |F_n(t) - (t - a) / (b - a)|.
+
+    Parameters
+    ----------
+    n : int or math.inf
+        The sample size: at least 3 with both limits unknown, and else 2. ``math.inf`` gives the
+        limit law of sqrt(n) times the statistic, which is the classical one.
+    unknown : {"both", "lower", "upper"}, default "both"
+        The limits that are estimated.
+    alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        The statistic: D, D+ or D- in that order.
+
+    Attributes
+    ----------
+    name : str
+        ``"uniform"``, the law's name on the command line.
+
+    See Also
+    --------
+    KolmogorovSmirnov : For a uniform distribution with given limits.
+
+    Notes
+    -----
+    At a finite n the law has an atom at its least value. That is 1/n, except for D+ with only the
+    upper limit unknown and D- with only the lower one unknown, where it is 0.
+
+    Examples
+    --------
+    >>> from exactks import UniformKS
+    >>> print(UniformKS(100).isf("0.01", digits=4))
     0.1605
+    >>> UniformKS(5).cdf("1/5").exact  # the atom
+    Fraction(6, 125)
     """
 
     name = "uniform"

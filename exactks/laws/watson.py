@@ -20,14 +20,40 @@ def _as_kolmogorov(x: Any) -> Any:
 
 
 class Watson(QuadraticLaw):
-    """The law of U^2, for n >= 2. Its limit is that of (K / pi)^2 for Kolmogorov's K.
+    r"""The law of Watson's statistic for data on a circle.
 
-    The default, ``n=math.inf``, is the limit law. At a finite n few digits are within reach, and a
-    call without ``digits`` gives ``default_digits`` of them.
+    It tests a sample against a continuous distribution F that is specified in full (Watson 1961).
+    Choose it in place of `CramerVonMises` for angles or times of day: it does not depend on where
+    the circle is cut. With :math:`F_n` the empirical cdf,
 
+    .. math:: U^2 = n \int (F_n - F - c)^2 \, dF, \quad c = \int (F_n - F) \, dF.
+
+    Parameters
+    ----------
+    n : int or math.inf, default math.inf
+        The sample size, from 2 to 1,000. The default gives the limit law, which is that of
+        :math:`(K / \pi)^2` for Kolmogorov's limit K.
+
+    Attributes
+    ----------
+    name : str
+        ``"watson"``, the law's name on the command line.
+
+    See Also
+    --------
+    Kuiper : A supremum statistic for data on a circle.
+
+    Notes
+    -----
+    At a finite n few digits are within reach, and a call without ``digits`` gives 6. The notes
+    on `CramerVonMises` apply.
+
+    Examples
+    --------
+    >>> from exactks import Watson
     >>> print(Watson().isf("0.05", digits=4))
     0.1869
-    >>> print(Watson(2).sf("0.155"))
+    >>> print(Watson(2).pvalue("0.155"))
     0.0478095
     """
 

@@ -16,9 +16,32 @@ from exactks.runtime.errors import InputError, LimitError
 
 @dataclass(frozen=True)
 class ZhangK(Law):
-    """The law of Z_K, the largest likelihood-ratio distance of an order statistic from its place.
+    r"""The law of Zhang's likelihood-ratio statistic Z_K.
 
-    >>> print(ZhangK(20).sf(3, digits=12))
+    It tests a sample against a continuous distribution F that is specified in full (Zhang 2002).
+    Choose it over `KolmogorovSmirnov` to give more weight to departures in the tails. With
+    :math:`u_i` the value of F at the i-th smallest point, and :math:`p_i = (i - 1/2)/n`,
+
+    .. math:: Z_K = n \max_i [p_i \log(p_i / u_i) + (1 - p_i) \log((1 - p_i) / (1 - u_i))].
+
+    Parameters
+    ----------
+    n : int
+        The sample size, at least 1. It must be finite, since Z_K has no limit law.
+
+    Attributes
+    ----------
+    name : str
+        ``"zhang-k"``, the law's name on the command line.
+
+    See Also
+    --------
+    AndersonDarling : A quadratic statistic that also stresses the tails.
+
+    Examples
+    --------
+    >>> from exactks import ZhangK
+    >>> print(ZhangK(20).pvalue(3, digits=12))
     0.110044192816
     """
 

@@ -35,11 +35,38 @@ def _read_seconds(value: float | str, name: str) -> float:
 
 @contextmanager
 def time_limit(seconds: float) -> Iterator[None]:
-    """Within the block, refuse only the evaluations estimated to take longer than ``seconds``.
+    """Set the limit on the estimated time of each computation in a ``with`` block.
 
-    The estimate comes from the size of the request, never from a clock, so the same request is
-    accepted or refused on every machine. A search or refinement that needs many evaluations is
-    stopped once they add up to three times the limit. ``math.inf`` lifts the limit.
+    Work that is estimated to take longer raises `LimitError` before it starts. The estimate comes
+    from the size of the request, never from a clock, so the same request is accepted or refused on
+    every machine. A search or refinement that needs many evaluations is stopped once their
+    estimates add up to three times the limit.
+
+    Parameters
+    ----------
+    seconds : float
+        The limit, which must be positive. ``math.inf`` lifts it. Outside any block, the limit is
+        the environment variable ``EXACTKS_MAX_SECONDS``, or else 600 seconds.
+
+    Returns
+    -------
+    context manager
+        It restores the previous limit when the block ends.
+
+    Raises
+    ------
+    InputError
+        On entering the block, if `seconds` is not a positive number.
+
+    Examples
+    --------
+    >>> from exactks import KolmogorovSmirnov, LimitError, time_limit
+    >>> try:
+    ...     with time_limit(0.01):
+    ...         KolmogorovSmirnov(2000).cdf("0.03", method="steck")
+    ... except LimitError:
+    ...     print("refused")
+    refused
     """
     token = _seconds.set(_read_seconds(seconds, "the time limit"))
     try:

@@ -5,11 +5,46 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """The request makes no sense as given. The command line exits with status 2."""
+    """The error for a request that makes no sense as given.
+
+    Its message names the cause. It is a ``ValueError``, and the command line exits with status 2.
+
+    See Also
+    --------
+    LimitError : For a valid request that is past a limit.
+
+    Examples
+    --------
+    >>> from exactks import InputError, KolmogorovSmirnov
+    >>> try:
+    ...     KolmogorovSmirnov(10).ppf(95)
+    ... except InputError as error:
+    ...     print(error)
+    p must lie in [0, 1], not 95
+    """
 
 
 class LimitError(ValueError):
-    """The request is beyond a limit in docs/guarantees.md. The command line exits with status 3."""
+    """The error for a valid request that is past a limit.
+
+    The work is estimated to take too long, a size is too large, or the digits or the comparison
+    asked for cannot be proven. The message says which, and often what is within reach. It is a
+    ``ValueError``, and the command line exits with status 3.
+
+    See Also
+    --------
+    time_limit : Change the limit on the estimated time.
+    InputError : For a request that makes no sense.
+
+    Examples
+    --------
+    >>> from exactks import ExponentialKS, LimitError
+    >>> try:
+    ...     ExponentialKS(20_000)
+    ... except LimitError as error:
+    ...     print(error)
+    n = 20000 is past the limit of 10,000
+    """
 
 
 @contextmanager

@@ -133,7 +133,28 @@ class StripLaw(Law):
         return width, peak * self.n**4 / width**2
 
     def symbolic(self) -> Any:
-        """The cdf as a sympy Piecewise of exact polynomials in the symbol d."""
+        """Return the cdf as a piecewise polynomial with exact coefficients.
+
+        The work grows steeply with n, so this is for small samples.
+
+        Returns
+        -------
+        sympy.Piecewise
+            The cdf as a function of ``sympy.Symbol("d")``.
+
+        Raises
+        ------
+        InputError
+            If n is infinite.
+        LimitError
+            If the work is estimated to pass the `time_limit`.
+
+        Examples
+        --------
+        >>> from exactks import KolmogorovSmirnov
+        >>> KolmogorovSmirnov(1).symbolic()
+        Piecewise((0, d < 1/2), (2*d - 1, d < 1), (1, True))
+        """
         from exactks.laws.bases.polynomials import piecewise_cdf
 
         if self.n == math.inf:

@@ -69,7 +69,7 @@ class Engine:
 
     @property
     def methods(self) -> tuple[str, ...]:
-        """The names that ``method=`` accepts."""
+        """The names that the argument ``method`` accepts, as a tuple of str."""
         return tuple(self.method_table)
 
     def methods_in(self, arithmetic: str) -> list[str]:

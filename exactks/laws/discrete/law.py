@@ -42,28 +42,59 @@ def _known(value: Number, method: str, bits: int, insist: bool = False) -> Bound
 
 @dataclass(frozen=True, repr=False)
 class DiscreteKS(StepEngine, Law):
-    """The law of D = sup |F_n - F|, D+ or D- where the null F has jumps and is fully specified.
+    r"""The Kolmogorov-Smirnov law for a discrete or mixed null distribution.
 
-    ``null`` is one of
+    Choose it for counts or other data whose null cdf F has jumps and is specified in full (Gleser
+    1985). `KolmogorovSmirnov` is conservative there. The statistics are the same, such as
 
-    - a discrete distribution of SciPy, or its name and parameters: ``"poisson:0.61"``;
-    - a mapping from values to probabilities, or the pair (values, probabilities);
-    - the pair (cdf, places of its jumps), for a mixed law.
+    .. math:: D = \sup |F_n - F|,
 
-    A float in it stands for the simple fraction that it rounds, if any: 0.1 is 1/10. The families
-    binom, bernoulli, poisson, geom, nbinom, hypergeom and randint are proven from their parameters.
-    For other families and for a cdf, the proof is for the null with the doubles that they return.
-    Such a family is tabulated, with its far values merged; a result that this may change warns.
+    but their law depends on F and has atoms. So the p-value is `pvalue`, and not `sf`. An atom
+    may be irrational, and then no float hits it. The results of `statistic`, `ppf` and `isf` keep
+    it exactly, and may be given as arguments.
 
-    D has atoms, so the p-value is ``pvalue`` and not ``sf``. An atom may be irrational. The results
-    of ``statistic``, ``ppf`` and ``isf`` keep it exactly, and may be given as arguments.
+    Parameters
+    ----------
+    n : int
+        The sample size, at least 1.
+    null : distribution, str, mapping or pair
+        The null distribution, as one of:
 
-    >>> DiscreteKS(2, "binom:1,0.5").pvalue("1/2").exact
-    Fraction(1, 2)
+        - a discrete distribution of SciPy, or its name and parameters: ``"poisson:0.61"``;
+        - a mapping from values to probabilities, the pair (values, probabilities), or text such
+          as ``"values:0=1/4,1=3/4"``;
+        - for a mixed law, the pair (cdf, places of its jumps), or the ranges of values that the
+          cdf skips: ``"jumps:0..1/4,1/2..3/5"``.
+
+        A float in it stands for the simple fraction that it rounds, if any: 0.1 is 1/10.
+    alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        The statistic: D, D+ or D- in that order.
+
+    Attributes
+    ----------
+    name : str
+        ``"discrete"``, the law's name on the command line.
+
+    See Also
+    --------
+    goodness_of_fit : Run a test on data, also with estimated parameters.
+
+    Notes
+    -----
+    The families ``binom``, ``bernoulli``, ``poisson``, ``geom``, ``nbinom``, ``hypergeom`` and
+    ``randint`` are proven from their parameters. For other families and for a cdf, the proof is
+    for the null with the doubles that they return. Such a family is tabulated, with its far values
+    merged; a result that this may change comes with a warning.
+
+    Examples
+    --------
+    >>> from exactks import DiscreteKS
     >>> law = DiscreteKS(5, "poisson:1")
     >>> d = law.statistic([0, 2, 2, 3, 4], digits=6)
-    >>> print(d, law.pvalue(d, digits=4), law.sf(d, digits=4))
-    0.535759 0.02600 0.008235
+    >>> print(d, law.pvalue(d, digits=4))
+    0.535759 0.02600
+    >>> DiscreteKS(2, {0: "1/2", 1: "1/2"}).pvalue("1/2").exact
+    Fraction(1, 2)
     """
 
     name = "discrete"
@@ -103,7 +134,37 @@ class DiscreteKS(StepEngine, Law):
         return sorted({abs(Fraction(k, self.n) - end) for k in ranks for end in ends})
 
     def statistic(self, sample: Iterable[Any], digits: int = DEFAULT_DIGITS) -> Enclosure:
-        """D for a sample of n values. As an argument of ``pvalue`` it counts its own atom."""
+        """Return the statistic of a sample: D, D+ or D-, by the law's alternative.
+
+        The result keeps the exact value, even an irrational one, so `pvalue` of it counts the
+        probability of the observed value itself.
+
+        Parameters
+        ----------
+        sample : iterable of numbers
+            The n observations, in any order.
+        digits : int, default 30
+            The significant digits to show. They have no effect on a p-value.
+
+        Returns
+        -------
+        Enclosure
+            The proven statistic, to give to `pvalue`, `pmf`, `cdf` or `sf` of this law.
+
+        Raises
+        ------
+        InputError
+            If the sample does not have n values, or the null is mixed. For a mixed null use
+            `goodness_of_fit`.
+
+        Examples
+        --------
+        >>> from exactks import DiscreteKS
+        >>> law = DiscreteKS(5, "poisson:1")
+        >>> d = law.statistic([0, 2, 2, 3, 4], digits=6)
+        >>> print(d, law.pvalue(d, digits=4), law.sf(d, digits=4))
+        0.535759 0.02600 0.008235
+        """
         counts: Counter[Fraction] = Counter()
         for value, times in Counter(sample).items():
             counts[meant(value, "a value of the sample") - shift_of(self.null)] += times
@@ -161,11 +222,32 @@ class DiscreteKS(StepEngine, Law):
         return p
 
     def pvalue(self, x: Any, digits: int = DEFAULT_DIGITS, method: str | None = None) -> Enclosure:
-        """P(D >= x)."""
         return self._minded(self._tail("sf", self._point(x), True, digits, method))
 
     def pmf(self, x: Any, digits: int = DEFAULT_DIGITS, method: str | None = None) -> Enclosure:
-        """P(D = x)."""
+        """Return the probability that the statistic equals x, P(D = x).
+
+        Parameters
+        ----------
+        x : number, str, Enclosure or array_like
+            The value of the statistic, read as in `cdf`. A float can miss an atom, so give a
+            fraction, or a result of `statistic`, `ppf` or `isf`.
+        digits : int, optional
+            Significant digits, as in `cdf`. The default is `default_digits`.
+        method : str, optional
+            One of `methods`. The default is the one estimated to be quickest.
+
+        Returns
+        -------
+        Enclosure or numpy.ndarray
+            The proven probability, or an array of them in the shape of `x`.
+
+        Examples
+        --------
+        >>> from exactks import DiscreteKS
+        >>> DiscreteKS(4, "bernoulli:1/2").pmf("1/2").exact  # all 0 or all 1
+        Fraction(1, 8)
+        """
         self.check_method(method)
         d = self._point(x)
         events = [self._event(d, strict) for strict in (False, True)]

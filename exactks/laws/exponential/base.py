@@ -207,7 +207,31 @@ class ExponentialBandLaw(Law):
         }
 
     def symbolic(self, x: Any) -> Any:
-        """The cdf at ``x`` as a sympy expression: a polynomial in logarithms of rationals."""
+        """Return the cdf at x in closed form.
+
+        The number of terms grows exponentially with n, so this is for small samples.
+
+        Parameters
+        ----------
+        x : number or str
+            One finite value of the statistic, read exactly as in `cdf`.
+
+        Returns
+        -------
+        sympy.Expr
+            P(D <= x), as a polynomial in logarithms of rational numbers.
+
+        Raises
+        ------
+        LimitError
+            If the work is estimated to pass the `time_limit`.
+
+        Examples
+        --------
+        >>> from exactks import ExponentialKS
+        >>> ExponentialKS(2).symbolic("1/2").simplify()
+        log(2)
+        """
         import sympy
 
         point, n = exact_number(x), self.n

@@ -31,11 +31,43 @@ _POLISH_FROM = 15  # below this n, a first guess from doubles costs more than th
 
 @dataclass(frozen=True, repr=False)
 class ExponentialKS(ExponentialBandLaw):
-    """The law of D, D+ (``greater``) or D- (``less``), for n >= 2. D+ and D- have different laws.
+    r"""The Kolmogorov-Smirnov law for an exponential distribution whose scale is estimated.
 
-    With ``unknown="both"`` (n >= 3) the location is the least value and the scale is the mean
-    excess over it. D and D+ then have an atom at 1/n.
+    Choose it to test whether data are exponential when the scale s is the sample mean (Lilliefors
+    1969). D, D+ and D- are those of `KolmogorovSmirnov`, with the fitted cdf in place of F:
 
+    .. math:: D = \sup_{t \ge a} |F_n(t) - (1 - e^{-(t - a)/s})|.
+
+    The location a is 0, unless it is estimated too.
+
+    Parameters
+    ----------
+    n : int
+        The sample size, from 2 to 10,000; from 3 with ``unknown="both"``.
+    alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        The statistic: D, D+ or D- in that order. D+ and D- have different laws.
+    unknown : {"scale", "both"}, default "scale"
+        The parameters that are estimated. With ``"both"`` the location is the least value, and the
+        scale is the mean excess over it. D and D+ then have an atom at 1/n.
+
+    Attributes
+    ----------
+    name : str
+        ``"exponential"``, the law's name on the command line.
+
+    See Also
+    --------
+    KolmogorovSmirnov : For an exponential distribution with a given scale.
+    WeightedExponentialKS : With a weight for each order statistic.
+
+    Notes
+    -----
+    Except in small samples the cost rises steeply with ``digits``, so ask only for those you need.
+    `evaluate` gives a quick value with no guarantee.
+
+    Examples
+    --------
+    >>> from exactks import ExponentialKS
     >>> print(ExponentialKS(7).cdf("0.310", digits=20))
     0.80068011357425306294
     >>> round(ExponentialKS(200).evaluate("0.08", function="sf"), 6)  # quick, with no guarantee
@@ -161,14 +193,45 @@ class ExponentialKS(ExponentialBandLaw):
         events: str = "B",
         digits: int = DEFAULT_DIGITS,
     ) -> Enclosure:
-        """A bound on ``sf(x)`` of the given degree. It is the bound that is certified.
+        """Return a Bonferroni-type bound on ``sf(x)``.
 
-        The ``standard`` bound is upper for an odd degree and lower for an even one; with ``rule``
-        ``3.1`` or ``3.2`` it is the other way round. The ``events`` are the 2n one-sided failures
-        ``B``, which Theorem 3.2 groups by side, or the n two-sided failures ``A``.
+        The event D > x is a union of events in which one order statistic passes a limit. This
+        applies `bonferroni_bound` to them, as in Section 4 of Margolin and Maurer (1976).
 
-        >>> print(ExponentialKS(7).bonferroni("0.309", 2, rule="3.2", digits=4))
-        0.2079
+        Parameters
+        ----------
+        x : number or str
+            One value of the statistic, at least 1/(2n), read exactly as in `cdf`.
+        degree : int
+            The most events in one intersection, up to the number of events. It is at least 1 for
+            the standard rule, and 2 for the others.
+        rule : {"standard", "3.1", "3.2"}, default "standard"
+            The standard bound is upper for an odd degree and lower for an even one. Those of
+            Theorems 3.1 and 3.2 are the other way round.
+        events : {"B", "A"}, default "B"
+            ``"B"`` takes the 2n one-sided failures, and ``"A"`` the n two-sided ones. Theorem 3.2
+            groups the events by side, so it needs ``"B"``.
+        digits : int, default 30
+            The significant digits of the bound.
+
+        Returns
+        -------
+        Enclosure
+            The proven value of the bound. It is no enclosure of ``sf(x)`` itself.
+
+        Raises
+        ------
+        InputError
+            If the law has ``unknown="both"``, or an argument is outside its range.
+
+        Examples
+        --------
+        >>> from exactks import ExponentialKS
+        >>> law = ExponentialKS(7)
+        >>> lower = law.bonferroni("0.309", degree=2, digits=4)
+        >>> upper = law.bonferroni("0.309", degree=2, rule="3.2", digits=4)
+        >>> print(lower, law.sf("0.309", digits=4), upper)
+        0.1963 0.2027 0.2079
         """
         if self._pinned():
             raise InputError("Margolin and Maurer's bounds are for a known location")

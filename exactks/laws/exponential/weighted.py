@@ -25,13 +25,43 @@ def _read_weights(value: Any, name: str) -> tuple[Fraction, ...]:
 
 @dataclass(frozen=True, repr=False)
 class WeightedExponentialKS(ExponentialBandLaw):
-    """The law of W, the largest of all plus[i] ((i+1)/n - F_i) and minus[i] (F_i - i/n).
+    r"""The law of a weighted Kolmogorov-Smirnov statistic for exponential data.
 
-    F_i is the fitted cdf at the order statistic i, counted from 0. With the one weight minus[-1],
-    W is the maximum test of Fisher (1929), and has an atom at 0.
+    It tests whether data are exponential when the scale is the sample mean. Choose it over
+    `ExponentialKS`, which has all weights 1, to stress some order statistics or leave some out.
+    With :math:`F_i` the fitted cdf at the i-th smallest point, the statistic (4.5) of Margolin and
+    Maurer (1976) is
 
+    .. math:: W = \max_{1 \le i \le n} \max(a_i (i/n - F_i), \; b_i (F_i - (i-1)/n)).
+
+    Parameters
+    ----------
+    n : int
+        The sample size, from 2 to 10,000.
+    plus : sequence of numbers, or str
+        The n weights :math:`a_i` of the terms of D+, from the smallest point up. They are read
+        exactly, and text such as ``"1,1/2,0"`` lists them all.
+    minus : sequence of numbers, or str
+        The n weights :math:`b_i` of the terms of D-. No weight in `plus` or `minus` may be
+        negative, and at least one must be positive.
+
+    Attributes
+    ----------
+    name : str
+        ``"weighted-exponential"``, the law's name on the command line.
+
+    See Also
+    --------
+    ExponentialKS : The unweighted statistic.
+
+    Examples
+    --------
+    With only the last weight of `minus`, W gives the maximum test of Fisher (1929). It then has an
+    atom at 0, if n is 3 or more.
+
+    >>> from exactks import WeightedExponentialKS
     >>> fisher = WeightedExponentialKS(3, plus=[0, 0, 0], minus=[0, 0, 1])
-    >>> print(fisher.sf("0.25", digits=10))
+    >>> print(fisher.pvalue("0.25", digits=10))
     0.08844038648
     """
 

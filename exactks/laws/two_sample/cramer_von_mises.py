@@ -17,11 +17,38 @@ _MOST_ENTRIES = 10**8  # in one row of the recursion on ranks
 
 @dataclass(frozen=True)
 class TwoSampleCramerVonMises(LatticeLaw):
-    """The law of T = n m / (n + m)^2 times the sum of (F_n - G_m)^2 over the pooled sample.
+    r"""The law of the two-sample Cramér-von Mises statistic T.
 
-    This is the statistic of SciPy's ``cramervonmises_2samp``, for samples without ties. T is
-    rational, so the p-value P(T >= x) is ``pvalue``, and not ``sf``. Every value is exact.
+    It tests whether two independent samples without ties come from one continuous distribution.
+    Choose it, for small samples, to measure their discrepancy over the whole range. T is the
+    statistic of Anderson (1962) and of SciPy's ``cramervonmises_2samp``. With :math:`F_n` and
+    :math:`G_m` the empirical cdfs, and z running over the pooled sample,
 
+    .. math:: T = \frac{n m}{(n + m)^2} \sum_z (F_n(z) - G_m(z))^2.
+
+    T takes finitely many rational values. So give it as a fraction, and take the p-value from
+    `pvalue`, and not from `sf`. Every probability is exact.
+
+    Parameters
+    ----------
+    n : int
+        The size of the first sample, at least 1.
+    m : int
+        The size of the second sample, at least 1.
+
+    Attributes
+    ----------
+    name : str
+        ``"two-sample-cramer-von-mises"``, the law's name on the command line.
+
+    See Also
+    --------
+    CramerVonMises : For one sample. Its limit law is also that of T.
+    TwoSampleKS : Allows ties and large samples.
+
+    Examples
+    --------
+    >>> from exactks import TwoSampleCramerVonMises
     >>> TwoSampleCramerVonMises(4, 4).pvalue("11/16").exact
     Fraction(1, 35)
     """

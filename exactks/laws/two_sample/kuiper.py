@@ -15,11 +15,37 @@ from exactks.laws.two_sample.lattice import LatticeLaw, second_size_option
 
 @dataclass(frozen=True)
 class TwoSampleKuiper(LatticeLaw):
-    """The law of V = sup (F_n - G_m) + sup (G_m - F_n), for samples without ties.
+    r"""The law of Kuiper's two-sample statistic V.
 
-    V does not depend on where a circle is cut. It is a multiple of 1/lcm(n, m), so the p-value
-    P(V >= x) is ``pvalue``, and not ``sf``. Every value is exact.
+    It tests whether two independent samples without ties come from one continuous distribution
+    (Kuiper 1960). Choose it for data on a circle: V does not depend on where the circle is cut.
+    With :math:`F_n` and :math:`G_m` the empirical cdfs,
 
+    .. math:: V = \sup (F_n - G_m) + \sup (G_m - F_n).
+
+    V is a multiple of 1/lcm(n, m). So give it as a fraction, and take the p-value from `pvalue`,
+    and not from `sf`. Every probability is exact.
+
+    Parameters
+    ----------
+    n : int
+        The size of the first sample, at least 1.
+    m : int
+        The size of the second sample, at least 1.
+
+    Attributes
+    ----------
+    name : str
+        ``"two-sample-kuiper"``, the law's name on the command line.
+
+    See Also
+    --------
+    Kuiper : For one sample.
+    TwoSampleKS : Allows ties.
+
+    Examples
+    --------
+    >>> from exactks import TwoSampleKuiper
     >>> TwoSampleKuiper(5, 5).pvalue(1).exact
     Fraction(5, 126)
     """

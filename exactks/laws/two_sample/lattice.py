@@ -137,14 +137,35 @@ class LatticeLaw(Law):
         return super().closed_form(function, x)
 
     def pvalue(self, x: Any, digits: int = DEFAULT_DIGITS, method: str | None = None) -> Enclosure:
-        """P(D >= x)."""
         point = self._read(x)
         if not infinity_sign(point):
             point = self._at(math.ceil(self._place(point)) - 1)
         return self._value("sf", point, digits, method)
 
     def pmf(self, x: Any, digits: int = DEFAULT_DIGITS, method: str | None = None) -> Enclosure:
-        """P(D = x)."""
+        """Return the probability that the statistic equals x, P(D = x).
+
+        Parameters
+        ----------
+        x : number, str, Enclosure or array_like
+            The value of the statistic, read as in `cdf`. Give a Fraction or text such as
+            ``"1/3"``. A float that just misses a value is taken as given, with a warning.
+        digits : int, optional
+            Significant digits, as in `cdf`. The default is `default_digits`.
+        method : str, optional
+            One of `methods`. The default is the one estimated to be quickest.
+
+        Returns
+        -------
+        Enclosure or numpy.ndarray
+            The proven probability, or an array of them in the shape of `x`.
+
+        Examples
+        --------
+        >>> from exactks import TwoSampleKS
+        >>> TwoSampleKS(3, 4).pmf("3/4").exact
+        Fraction(6, 35)
+        """
         self.check_method(method)
         point = self._read(x)
         if infinity_sign(point) or self._place(point).denominator > 1:

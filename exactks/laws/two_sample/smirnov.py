@@ -41,16 +41,53 @@ def _read_ties(value: Any, name: str) -> tuple[int, ...]:
 
 @dataclass(frozen=True, repr=False)
 class TwoSampleKS(LatticeLaw):
-    """The law of D = sup |F_n - G_m|, of sup F_n - G_m (``greater``) or of sup G_m - F_n.
+    r"""The law of the two-sample Kolmogorov-Smirnov statistic.
 
-    D is a multiple of 1/lcm(n, m), so the p-value P(D >= x) is ``pvalue``, and not ``sf``.
-    ``ties`` lists how often each distinct value of the pooled sample occurs, from the least value
-    up; the law is then conditional on those ties. A value is exact within the time limit. With
-    ``digits`` of 15 or fewer it is certified where that is quicker, as for large samples.
+    Choose it to test whether two independent samples come from one distribution (Smirnov 1939).
+    With :math:`F_n` and :math:`G_m` the empirical cdfs of the first and the second sample,
 
-    >>> law = TwoSampleKS(3, 4)
-    >>> law.pvalue("3/4").exact, law.sf("3/4").exact, law.pmf("3/4").exact
-    (Fraction(8, 35), Fraction(2, 35), Fraction(6, 35))
+    .. math:: D^+ = \sup (F_n - G_m), \quad D^- = \sup (G_m - F_n), \quad D = \max(D^+, D^-).
+
+    The statistic is a multiple of 1/lcm(n, m). So give it as a fraction, and take the p-value from
+    `pvalue`, and not from `sf`.
+
+    Parameters
+    ----------
+    n : int
+        The size of the first sample, at least 1.
+    m : int
+        The size of the second sample, at least 1.
+    alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        The statistic: D, D+ or D- in that order, as in SciPy.
+    ties : sequence of int, or str, optional
+        How often each distinct value of the pooled sample occurs, from the least value up, such as
+        ``[2, 3, 2]`` or ``"2,3,2"``. The counts add to n + m, and the law is conditional on them.
+        By default there are no ties.
+
+    Attributes
+    ----------
+    name : str
+        ``"two-sample"``, the law's name on the command line.
+
+    See Also
+    --------
+    TwoSampleKuiper, TwoSampleCramerVonMises : Other statistics for two samples.
+
+    Notes
+    -----
+    A value is exact if the time limit allows. With ``digits`` of 15 or fewer it is certified
+    where that is quicker, and 8 or fewer suit large samples.
+
+    Examples
+    --------
+    >>> from exactks import TwoSampleKS
+    >>> TwoSampleKS(3, 4).pvalue("3/4").exact
+    Fraction(8, 35)
+
+    The samples (1, 1, 2) and (2, 2, 3, 3) have D = 2/3, and ties:
+
+    >>> TwoSampleKS(3, 4, ties=[2, 3, 2]).pvalue("2/3").exact
+    Fraction(2, 7)
     """
 
     name = "two-sample"
