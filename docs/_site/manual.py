@@ -8,10 +8,9 @@ from docutils import nodes
 from sphinx.util.docutils import SphinxDirective
 
 import exactks
+from exactks._public import public_members
 from exactks.cli.main import EXAMPLES, main
-from exactks.laws.core.engine import Engine
 from exactks.laws.core.law import Law
-from exactks.laws.registry import PUBLIC_MEMBERS
 
 
 class CommandHelp(SphinxDirective):
@@ -59,12 +58,8 @@ def hide_constructor(app, what, name, thing, options, signature, returns):
 def own_members(name):
     """The members that the page of a public class shows. What all laws share has its own page."""
     kind = getattr(exactks, name)
-    if issubclass(kind, Engine):
-        shared = dir(Law) if issubclass(kind, Law) else ()
-        names = [member for member in PUBLIC_MEMBERS if member not in shared]
-    else:
-        names = [m for m in dir(kind) if not m.startswith("_") and m not in dir(Exception)]
-    members = {member: getattr(kind, member, None) for member in names}
+    shared = dir(Law) if issubclass(kind, Law) else ()
+    members = {m: getattr(kind, m, None) for m in public_members(kind) if m not in shared}
     return [m for m, thing in members.items() if callable(thing) or hasattr(thing, "__get__")]
 
 

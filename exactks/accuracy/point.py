@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from exactks.laws.core.law import Size
+from exactks.laws.core.interface import Size
 
 REGIONS = (
     "ends",

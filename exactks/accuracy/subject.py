@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
-from exactks.laws.core.law import Law, Size
+from exactks.laws.core.interface import Size
+from exactks.laws.core.law import Law
 from exactks.laws.spec import LawLike, LawSpec, own_size
 from exactks.runtime.errors import InputError, LimitError, naming
 from exactks.tables.model.grid import MAX_CELLS, Axis

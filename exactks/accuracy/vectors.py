@@ -25,7 +25,8 @@ from exactks.files.headers import StoredFormat, header_items, header_lines
 from exactks.files.markup import csv_line, for_json, printable
 from exactks.files.reading.decoding import decode, read_bytes
 from exactks.files.reading.sheet import READING_OPTIONS
-from exactks.laws.core.law import FUNCTIONS, INVERSES, Law, Size, sample_size
+from exactks.laws.core.interface import Size, sample_size
+from exactks.laws.core.law import FUNCTIONS, INVERSES, Law
 from exactks.laws.core.method import Tail
 from exactks.laws.spec import LawLike, LawSpec, law_text
 from exactks.runtime.effort import announce, require, track

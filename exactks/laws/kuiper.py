@@ -11,7 +11,7 @@ from exactks.algorithms.strip.geometry import Strip
 from exactks.arithmetic.dual import Point
 from exactks.laws.bases.limit_methods import theta_methods
 from exactks.laws.bases.strip_law import StripLaw, deviation_rate
-from exactks.laws.core.law import Support, rational_support
+from exactks.laws.core.interface import Support, rational_support
 from exactks.laws.core.method import Method, Tail
 
 

@@ -19,7 +19,8 @@ from exactks.arithmetic.rounding import log2
 from exactks.arithmetic.systems import Balls
 from exactks.laws.bases.inversion_methods import inversion_methods, node_costs
 from exactks.laws.bases.limit_methods import rough_kolmogorov, rough_one_sided
-from exactks.laws.core.law import Law, Size, Support, sample_size
+from exactks.laws.core.interface import Size, Support, sample_size
+from exactks.laws.core.law import Law
 from exactks.laws.core.method import CLOSED_FORM, Function, Method, Tail
 from exactks.laws.core.options import ALTERNATIVES, alternative_option, option
 from exactks.laws.core.quantile import polished

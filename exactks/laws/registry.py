@@ -28,11 +28,3 @@ def _imported(place: str) -> type[Law]:
 
 
 LAWS = {kind.name: kind for kind in map(_imported, _CLASSES)}
-
-# What users may rely on in a law or a Band, besides its options. The manual shows these members,
-# and releases keep them. The others are the interface for adding a law.
-PUBLIC_MEMBERS = (
-    *("cdf", "sf", "pvalue", "pdf", "pmf", "ppf", "isf", "logcdf", "logsf", "support"),
-    *("evaluate", "to_scipy", "methods", "default_digits", "discrete", "name", "n"),
-    *("symbolic", "bonferroni", "statistic", "probability", "complement"),
-)

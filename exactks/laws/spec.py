@@ -8,7 +8,8 @@ from functools import lru_cache
 from typing import Any
 
 from exactks.arithmetic.inputs import one_of
-from exactks.laws.core.law import Law, Size, sample_size
+from exactks.laws.core.interface import Size, sample_size
+from exactks.laws.core.law import Law
 from exactks.laws.core.options import declared_options, option_text
 from exactks.laws.registry import LAWS
 from exactks.runtime.errors import InputError, LimitError

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from exactks.laws.bases.distance_law import DistanceLaw
-from exactks.laws.core.law import sample_size
+from exactks.laws.core.interface import sample_size
 from exactks.laws.core.options import alternative_option, option
 
 _LIMITS = ("both", "lower", "upper")

@@ -9,7 +9,8 @@ from exactks.algorithms.edges import ONE, Edges
 from exactks.arithmetic.dual import Point, value_of
 from exactks.arithmetic.rounding import clamped, log2
 from exactks.laws.bases.band_methods import band_methods
-from exactks.laws.core.law import Law, Support, rational_support, sample_size
+from exactks.laws.core.interface import Support, rational_support, sample_size
+from exactks.laws.core.law import Law
 from exactks.laws.core.method import Function, Method, Tail
 from exactks.runtime.errors import InputError, LimitError
 

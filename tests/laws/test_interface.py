@@ -11,7 +11,8 @@ import exactks
 from exactks import InputError, KolmogorovSmirnov, WeightedExponentialKS
 from exactks.arithmetic.inputs import whole_number
 from exactks.cli import common
-from exactks.laws.core.law import Law, rational_support
+from exactks.laws.core.interface import rational_support
+from exactks.laws.core.law import Law
 from exactks.laws.core.method import ANY_ARITHMETIC, Method
 from exactks.laws.core.options import option
 from exactks.laws.registry import LAWS

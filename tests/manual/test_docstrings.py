@@ -8,8 +8,7 @@ from numpydoc.docscrape import NumpyDocString
 
 import exactks
 import exactks.testing
-from exactks.laws.core.engine import Engine
-from exactks.laws.registry import PUBLIC_MEMBERS
+from exactks._public import public_members
 
 
 def public():
@@ -18,10 +17,9 @@ def public():
         for name in module.__all__:
             yield name, (thing := getattr(module, name))
             if inspect.isclass(thing):
-                members = PUBLIC_MEMBERS if issubclass(thing, Engine) else dir(thing)
-                for member in sorted({*members} - {*dir(Exception)}):
+                for member in public_members(thing):
                     part = getattr(thing, member, None)
-                    if member[0] != "_" and (callable(part) or isinstance(part, property)):
+                    if callable(part) or isinstance(part, property):
                         yield f"{name}.{member}", part
 
 

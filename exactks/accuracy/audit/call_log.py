@@ -14,7 +14,8 @@ from exactks.accuracy.hard_inputs import has_value
 from exactks.accuracy.point import AuditPoint
 from exactks.accuracy.subject import Subject
 from exactks.accuracy.truth import FULL_DIGITS, QUICK, Truth
-from exactks.laws.core.law import INVERSES, Size
+from exactks.laws.core.interface import Size
+from exactks.laws.core.law import INVERSES
 from exactks.runtime.errors import LimitError
 
 _FAR = 1e3  # beyond this the searches stop: the tails have underflowed

@@ -11,7 +11,8 @@ from typing import NamedTuple
 from exactks.accuracy.audit.results import AuditCover
 from exactks.accuracy.point import AuditPoint
 from exactks.accuracy.truth import Truth
-from exactks.laws.core.law import INVERSES, Law, Size
+from exactks.laws.core.interface import Size
+from exactks.laws.core.law import INVERSES, Law
 from exactks.laws.core.method import TAILS
 from exactks.runtime.errors import LimitError
 

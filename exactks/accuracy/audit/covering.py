@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from exactks.accuracy.audit.call_log import CallLog
 from exactks.accuracy.audit.cover import FINE, LEAST_TAIL, Span, levels_between, place_of
-from exactks.laws.core.law import INVERSES, Size, tail_of
+from exactks.laws.core.interface import Size
+from exactks.laws.core.law import INVERSES, tail_of
 from exactks.laws.core.method import TAILS, Tail
 
 _GOAL = 0.98 * FINE  # a margin for a range of x that the user has worked out to fewer digits

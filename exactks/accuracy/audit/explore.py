@@ -25,7 +25,8 @@ from exactks.accuracy.audit.targets.calling import CALL_SECONDS, TIMEOUT
 from exactks.accuracy.audit.worst_errors import close_in
 from exactks.accuracy.hard_inputs import hard_inputs
 from exactks.accuracy.subject import Subject
-from exactks.laws.core.law import INVERSES, Size
+from exactks.laws.core.interface import Size
+from exactks.laws.core.law import INVERSES
 from exactks.runtime.effort import announce, track
 from exactks.runtime.errors import LimitError
 

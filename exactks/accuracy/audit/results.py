@@ -5,7 +5,7 @@ from typing import Any
 
 from exactks.accuracy.point import REGIONS, AuditPoint, worst_of
 from exactks.arithmetic.inputs import one_of
-from exactks.laws.core.law import Size
+from exactks.laws.core.interface import Size
 
 ALL_OTHERS = "all others"
 

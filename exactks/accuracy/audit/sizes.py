@@ -11,7 +11,8 @@ from exactks.accuracy.audit.call_log import CallLog
 from exactks.accuracy.audit.covering import argument_at
 from exactks.accuracy.subject import Subject
 from exactks.accuracy.truth import Truth
-from exactks.laws.core.law import INVERSES, Law, Size
+from exactks.laws.core.interface import Size
+from exactks.laws.core.law import INVERSES, Law
 from exactks.runtime.effort import require
 from exactks.runtime.errors import InputError, LimitError
 

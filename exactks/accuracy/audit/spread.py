@@ -8,7 +8,8 @@ from itertools import groupby
 
 from exactks.accuracy.audit.call_log import BudgetSpent, CallLog
 from exactks.accuracy.point import AuditPoint
-from exactks.laws.core.law import INVERSES, Size, smaller_tail, tail_of
+from exactks.laws.core.interface import Size
+from exactks.laws.core.law import INVERSES, smaller_tail, tail_of
 from exactks.runtime.errors import LimitError
 
 _MOST_FAULTS = 12

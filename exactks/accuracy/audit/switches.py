@@ -16,7 +16,8 @@ from exactks.accuracy.audit.results import AuditSwitch
 from exactks.accuracy.audit.worst_errors import NOISE_ULPS, between
 from exactks.accuracy.hard_inputs import quick_place
 from exactks.accuracy.point import AuditPoint
-from exactks.laws.core.law import INVERSES, Size
+from exactks.laws.core.interface import Size
+from exactks.laws.core.law import INVERSES
 from exactks.laws.core.method import Tail
 
 _MOST_PATHS = 12  # more changes of path than this at one size are a search loop's, not a method's

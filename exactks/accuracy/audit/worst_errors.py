@@ -5,7 +5,7 @@ import random
 
 from exactks.accuracy.audit.call_log import CallLog
 from exactks.accuracy.point import worst_of
-from exactks.laws.core.law import Size
+from exactks.laws.core.interface import Size
 
 NOISE_ULPS = 8
 _ROUNDS = 8

@@ -7,7 +7,7 @@ from typing import Any
 
 from exactks.files.figures import new_figure, save_figure
 from exactks.files.markup import for_json, lay_out
-from exactks.laws.core.law import Size
+from exactks.laws.core.interface import Size
 from exactks.laws.spec import law_text
 
 

@@ -55,7 +55,7 @@ def tap_counts(means: Array, goal: float) -> tuple[Array, Array]:
 
 
 def halvings(means: Array) -> list[int]:
-    """Powers of 2 whose running product is within a factor 2 of exp(the running sum of means)."""
+    """Powers of 2 whose running product is within a factor sqrt 2 of exp(the means so far)."""
     return np.diff(np.rint(np.cumsum(means) / math.log(2)), prepend=0).astype(int).tolist()
 
 

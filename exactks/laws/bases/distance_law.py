@@ -13,7 +13,7 @@ from exactks.arithmetic.dual import Point, value_of
 from exactks.arithmetic.systems import Balls
 from exactks.laws.bases import limit_methods
 from exactks.laws.bases.strip_law import StripLaw, deviation_rate
-from exactks.laws.core.law import Support, rational_support
+from exactks.laws.core.interface import Support, rational_support
 from exactks.laws.core.method import ANY_ARITHMETIC, Method, Tail, step_seconds
 
 

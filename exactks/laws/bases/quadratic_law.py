@@ -17,7 +17,8 @@ from exactks.arithmetic import balls
 from exactks.arithmetic.dual import Dual, Point, value_of
 from exactks.arithmetic.enclosure import DEFAULT_DIGITS, Bounds, settle, sign
 from exactks.arithmetic.systems import Balls
-from exactks.laws.core.law import Law, Size, Support, rational_support, sample_size
+from exactks.laws.core.interface import Size, Support, rational_support, sample_size
+from exactks.laws.core.law import Law
 from exactks.laws.core.method import CLOSED_FORM, Cost, Function, Method, Tail, step_seconds
 from exactks.laws.core.quantile import polished
 from exactks.runtime.effort import require

@@ -17,7 +17,8 @@ from exactks.arithmetic.enclosure import DEFAULT_DIGITS, Bounds, Enclosure, cert
 from exactks.arithmetic.inputs import brief, exact_number, infinity_sign, probability
 from exactks.arithmetic.rounding import log2, simplest_between
 from exactks.laws.bases.atoms import ROUNDING_ERROR, difference
-from exactks.laws.core.law import Law, Support, rational_support, sample_size, smaller_tail
+from exactks.laws.core.interface import Support, rational_support, sample_size
+from exactks.laws.core.law import Law, smaller_tail
 from exactks.laws.core.method import CLOSED_FORM, TAILS, Function, Tail
 from exactks.laws.core.options import ALTERNATIVES, alternative_option, option
 from exactks.laws.discrete.band import distances

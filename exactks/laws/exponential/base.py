@@ -20,7 +20,8 @@ from exactks.arithmetic.dual import Dual, Point, value_of
 from exactks.arithmetic.enclosure import Bounds, settle, sign
 from exactks.arithmetic.inputs import exact_number, whole_number
 from exactks.arithmetic.systems import Balls
-from exactks.laws.core.law import Law, Support, sample_size
+from exactks.laws.core.interface import Support, sample_size
+from exactks.laws.core.law import Law
 from exactks.laws.core.method import CLOSED_FORM, FLOATS, Function, Method, step_seconds
 from exactks.laws.exponential.saddle_methods import saddle_methods
 from exactks.runtime.effort import require

@@ -17,7 +17,8 @@ from exactks.arithmetic.enclosure import DEFAULT_DIGITS, Bounds, Enclosure, cert
 from exactks.arithmetic.inputs import brief, digit_count, exact_number, infinity_sign
 from exactks.arithmetic.systems import Rationals, System
 from exactks.laws.bases.atoms import ROUNDING_ERROR, difference
-from exactks.laws.core.law import Law, Support, rational_support, sample_size
+from exactks.laws.core.interface import Support, rational_support, sample_size
+from exactks.laws.core.law import Law
 from exactks.laws.core.method import CLOSED_FORM, TAILS, Function, Method, Tail
 from exactks.laws.core.options import option
 from exactks.runtime.effort import spend, track

@@ -10,7 +10,7 @@ from typing import Any
 from exactks.arithmetic.inputs import exact_number, one_of
 from exactks.files.markup import csv_line, for_json, lay_out, remark
 from exactks.files.reading.numbers import spellings
-from exactks.laws.core.law import Size
+from exactks.laws.core.interface import Size
 from exactks.laws.core.method import CLOSED_FORM
 from exactks.tables.model.recipe import LIMIT_SCALE, Recipe
 

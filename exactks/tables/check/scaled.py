@@ -6,7 +6,8 @@ from fractions import Fraction
 
 from exactks.arithmetic.enclosure import Enclosure, sign
 from exactks.arithmetic.rounding import fraction_text, log2
-from exactks.laws.core.law import Law, Size
+from exactks.laws.core.interface import Size
+from exactks.laws.core.law import Law
 from exactks.runtime.errors import InputError
 from exactks.tables.model.proof import Proof, Value
 from exactks.tables.model.recipe import Recipe

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from exactks.files.atomic import check_writable, is_stream, write_atomically
-from exactks.laws.core.law import Size
+from exactks.laws.core.interface import Size
 from exactks.laws.spec import LawLike
 from exactks.runtime.effort import announce
 from exactks.runtime.errors import InputError, naming

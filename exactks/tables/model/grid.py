@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 from exactks.arithmetic.inputs import brief, exact_number, infinity_sign
 from exactks.arithmetic.rounding import fixed_text, fraction_text
 from exactks.files.reading.numbers import to_number
-from exactks.laws.core.law import sample_size
+from exactks.laws.core.interface import sample_size
 from exactks.runtime.errors import InputError, LimitError
 
 MAX_CELLS = 1_000_000

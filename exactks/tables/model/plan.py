@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from exactks.arithmetic.inputs import one_of
-from exactks.laws.core.law import Size, sample_size
+from exactks.laws.core.interface import Size, sample_size
 from exactks.laws.core.options import option_text
 from exactks.laws.spec import LawLike, LawSpec, own_size
 from exactks.runtime.errors import InputError, LimitError, naming

@@ -7,7 +7,8 @@ from functools import cached_property
 from exactks.arithmetic.enclosure import Enclosure, bits_for
 from exactks.arithmetic.inputs import exact_number
 from exactks.arithmetic.rounding import log2
-from exactks.laws.core.law import Size, smaller_tail, tail_of, work_behind
+from exactks.laws.core.interface import Size
+from exactks.laws.core.law import smaller_tail, tail_of, work_behind
 from exactks.laws.core.method import CLOSED_FORM, Cost, Function
 from exactks.tables.model.recipe import Recipe
 

@@ -5,7 +5,8 @@ from fractions import Fraction
 from typing import Any
 
 from exactks.arithmetic.inputs import MAX_DIGITS, exact_number, one_of, probability, whole_number
-from exactks.laws.core.law import Law, Size
+from exactks.laws.core.interface import Size
+from exactks.laws.core.law import Law
 from exactks.laws.core.options import option_text
 from exactks.laws.spec import LawSpec
 from exactks.runtime.errors import InputError, LimitError

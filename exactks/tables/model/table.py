@@ -9,7 +9,7 @@ from typing import Any
 
 from exactks.arithmetic.inputs import brief, exact_number
 from exactks.files.atomic import write_atomically
-from exactks.laws.core.law import sample_size
+from exactks.laws.core.interface import sample_size
 from exactks.runtime.errors import InputError
 from exactks.tables.model.formats import choose_format, pieces
 from exactks.tables.model.plan import Cell, Plan

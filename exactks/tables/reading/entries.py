@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from exactks.arithmetic.inputs import brief
 from exactks.files.reading.numbers import Number, is_number
 from exactks.files.reading.sheet import Row, Sheet
-from exactks.laws.core.law import Size, sample_size
+from exactks.laws.core.interface import Size, sample_size
 from exactks.runtime.errors import InputError, naming
 from exactks.tables.model.grid import spell
 from exactks.tables.reading.labels import SIZE_NAMES, coefficient, is_empty, is_limit, is_numeric

@@ -10,7 +10,7 @@ from exactks.files.headers import header_items
 from exactks.files.reading.decoding import decode, read_bytes
 from exactks.files.reading.numbers import is_number, to_number
 from exactks.files.reading.sheet import read_sheet
-from exactks.laws.core.law import sample_size
+from exactks.laws.core.interface import sample_size
 from exactks.laws.core.options import declared_options, option_text
 from exactks.laws.spec import law_class
 from exactks.runtime.errors import InputError, naming

@@ -1,0 +1,199 @@
+"""What a law declares, and what follows from that. CONTRIBUTING.md says how to add a law."""
+
+import math
+import random
+from collections.abc import Hashable, Iterable, Iterator
+from fractions import Fraction
+from functools import partial
+from itertools import product
+from typing import Any, ClassVar, NamedTuple, Self
+
+from exactks.algorithms.edges import Edges
+from exactks.arithmetic.dual import Point
+from exactks.arithmetic.enclosure import Bounds, settle, sign
+from exactks.arithmetic.inputs import infinity_sign, whole_number
+from exactks.arithmetic.refiners import Refiner
+from exactks.arithmetic.rounding import clamped, log2, simplest_between
+from exactks.laws.core.engine import EXACT_BITS, Engine
+from exactks.laws.core.method import CLOSED_FORM, TAILS, Batch, Function, Tail
+from exactks.laws.core.options import declared_options
+from exactks.laws.core.quantile import Search
+from exactks.runtime.errors import InputError
+
+Size = int | float
+"""A sample size, or ``math.inf``."""
+
+
+def sample_size(n: Any, least: int = 1, name: str = "n") -> Any:
+    """``n`` as an integer, or ``math.inf`` for a limit law."""
+    return math.inf if infinity_sign(n) > 0 else whole_number(n, name, least)
+
+
+class Support(NamedTuple):
+    """The least and the greatest value of a statistic; None if there is no greatest."""
+
+    least: Bounds
+    greatest: Bounds | None
+
+
+def rational_support(least: Fraction | int, greatest: Fraction | int | None) -> Support:
+    """A support whose ends are known exactly."""
+    low, high = (Bounds(Fraction(e or 0), Fraction(e or 0), CLOSED_FORM) for e in (least, greatest))
+    return Support(low, None if greatest is None else high)
+
+
+class Interface(Engine):
+    """The members that a law fills in. ``Law`` builds the public functions on them."""
+
+    n: Any
+    name: ClassVar[str]
+    """The law's name on the command line."""
+    discrete: ClassVar[bool] = False
+    rational_checks: ClassVar[tuple[tuple[int, int], ...]] = ((2, 5), (6, 12))
+    """``exactks verify`` draws an n from each range, and compares the methods in rationals."""
+    ball_checks: ClassVar[tuple[tuple[int, int] | float, ...]] = ((2, 5), (6, 12), math.inf)
+    """The same in balls. A size that the law does not take is skipped."""
+    checked_digits: ClassVar[int] = 30
+    """The digits to which those balls are compared."""
+
+    def __post_init__(self) -> None:
+        for name, option in declared_options(self).items():
+            object.__setattr__(self, name, option.read(getattr(self, name), name))
+        object.__setattr__(self, "n", self._read_size())
+
+    # What every law supplies, besides ``_build_methods``.
+
+    def support_bounds(self, bits: int) -> Support:
+        """The ends of the support, to ``bits`` bits."""
+        raise NotImplementedError
+
+    def _rough_log_tail(self, x: float, tail: Tail) -> float:
+        """A quick estimate of -log(tail) inside the support, where that tail is the smaller.
+
+        Its constants are fitted to the true tails, as ``benchmarks/refit.py tails`` measures.
+        """
+        raise NotImplementedError
+
+    # Defaults that a law may replace.
+
+    def _read_size(self) -> Any:
+        """The given n, checked against the options."""
+        return sample_size(self.n)
+
+    @classmethod
+    def examples(cls, n: Size, draw: random.Random) -> Iterator[Self]:
+        """The laws of size n that ``exactks verify`` checks: one for each choice of options."""
+        choices = {name: o.choices for name, o in declared_options(cls).items() if o.choices}
+        for chosen in product(*choices.values()):
+            yield cls(**dict(zip(choices, chosen, strict=True), n=n))
+
+    def has_atom(self) -> bool:
+        """Whether D takes its least value with positive probability."""
+        return False
+
+    def breakpoints(self) -> list[Fraction]:
+        """Points where the cdf changes its formula, in order; only the first few thousand."""
+        return []
+
+    def edges_at(self, x: Point) -> Edges:
+        """The band behind the event D <= x: limits on each uniform order statistic."""
+        raise InputError(f"{self!r} is not the probability of a band")
+
+    def shared_work(self, tail: Tail, points: list[Fraction], bits: int) -> Iterable[Batch]:
+        """Runs of the rising ``points``, all inside the support, that are quicker together."""
+        return ()
+
+    def identify(self, refine: Any) -> tuple[Hashable, Refiner | None]:
+        """For a refiner of this law: a key that equal values share, and that of 1 minus it."""
+        name, arguments = refine.func.__name__, refine.args
+        if name not in ("enclose", "_quantile"):
+            return None, None
+        try:
+            hash(self)
+        except TypeError:
+            return None, None
+        other = None
+        if name == "enclose" and arguments[0] in TAILS:
+            other = partial(self.enclose, "sf" if arguments[0] == "cdf" else "cdf", *arguments[1:])
+        return (self, name, arguments), other
+
+    def closed_form(self, function: Function, x: Fraction) -> Fraction | None:
+        least, greatest = self.support_bounds(0)
+        if greatest is not None and x >= greatest.upper:
+            return Fraction(function == "cdf")
+        flat = self.n == math.inf if function == "pdf" else not self.has_atom()
+        if x < least.lower or (x == least.lower and flat):
+            return Fraction(function == "sf")
+        return None
+
+    def tail_bits(self, x: Fraction, tail: Tail) -> float:
+        return max(0.0, self._rough_log_tail(clamped(x, 1e-300), tail) / math.log(2))
+
+    def guess_quantile(self, p: Fraction, tail: Tail) -> tuple[Fraction, float]:
+        """``rough_quantile``, improved where that saves more than it costs."""
+        return self.rough_quantile(p, tail)
+
+    def _rough_support(self) -> tuple[float, float | None]:
+        """Two points inside the support and near its ends. Unproven."""
+        least, greatest = self.support_bounds(4)
+        return float(least.upper), greatest and float(greatest.lower)
+
+    def rough_quantile(self, p: Fraction, tail: Tail) -> tuple[Fraction, float]:
+        """About where a tail of at most 1/2 equals p, and d log(tail) / dx there. Unproven."""
+        start, end = self._rough_support()
+        span = None if end is None else end - start
+        goal = -log2(p) * math.log(2)
+
+        def at(v: float) -> float:
+            return start + (math.exp(v) if span is None else span / (1 + math.exp(-v)))
+
+        low, high = -25.0, 25.0
+        for _ in range(26):
+            middle = (low + high) / 2
+            beyond = (self._rough_log_tail(at(middle), tail) > goal) == (tail == "sf")
+            low, high = (low, middle) if beyond else (middle, high)
+        x, near = at(low), at(low - 1e-3)
+        slope = (self._rough_log_tail(near, tail) - self._rough_log_tail(x, tail)) / max(
+            x - near, 1e-300
+        )
+        return Fraction(x), max(abs(slope), 1e-3) * (1 if tail == "cdf" else -1)
+
+    def side_of(
+        self, tail: Tail, x: Fraction, p: Fraction, method: str | None, bits: int = 24
+    ) -> tuple[int, str]:
+        """The proven sign of cdf(x) minus the cdf where ``tail`` is p, and the method behind it."""
+        refine = partial(self.enclose, tail, x, method)
+        bounds = refine(bits, False)
+        bounds = settle(bounds, refine, bits, lambda value: sign(value, p), sparing=True)
+        return sign(bounds.lower, p) * (1 if tail == "cdf" else -1), bounds.method
+
+    def _quantile(
+        self, tail: Tail, p: Fraction, method: str | None, bits: int, insist: bool = False
+    ) -> Bounds:
+        least, greatest = self.support_bounds(4 if p else bits)
+        if p == 0:
+            return least if tail == "cdf" or greatest is None else greatest
+        # An atom far lighter than p is not weighed: the search below is valid with or without it.
+        light = self.tail_bits(least.lower, "cdf") > 1000 - 4 * log2(p)
+        if self.has_atom() and not light and self.side_of(tail, least.lower, p, method)[0] >= 0:
+            return least
+        self.choose_method(tail, self.rough_quantile(p, tail)[0], bits, method, calls=4)
+        least, greatest = self.support_bounds(int(min(bits + 8, 8 - log2(p))))
+        found = Search(
+            lambda x, *more: self.enclose(tail, x, method, *more),
+            rising=tail == "cdf",
+            p=p,
+            start=least.lower,
+            end=greatest and greatest.upper,
+            bits=bits,
+            sparing=self.costly_bits,
+        ).run(*self.guess_quantile(p, tail))
+        # If the bracket holds a surprisingly simple fraction, test whether that is the quantile.
+        if insist or self._exact_bits(Fraction(1)) <= EXACT_BITS:
+            room = -log2(found.upper - found.lower or Fraction(1)) / 2 - 6
+            x = simplest_between(found.lower, found.upper, room)
+            if x is not None and self._exact_bits(x) < math.inf:
+                exact = self.enclose(tail, x, method, bits, insist)
+                if exact.lower == exact.upper == p:
+                    return Bounds(x, x, found.method)
+        return found
