@@ -253,15 +253,27 @@ def test_limits():
 
 
 def test_a_result_that_rests_on_the_end_of_a_table_says_so():
-    with pytest.warns(UserWarning, match="may differ by up to 0.002"):
+    with pytest.warns(UserWarning, match="may differ by about 0.002"):
         DiscreteKS(1, "zipf:1.5", "less").sf("0.999")
     law = DiscreteKS(1, "logser:0.5", "less")
     with pytest.warns(UserWarning, match="merged"):
-        law.pvalue(law.statistic([100]))
+        law.pvalue(law.statistic([100]), digits=6)
     with warnings.catch_warnings(action="error"):
-        assert law.pvalue(law.statistic([3])) > 0.01
+        assert law.pvalue(law.statistic([3]), digits=6) > 0.01
 
 
 def test_text_matches_a_value_that_the_null_has_as_a_float():
     law = DiscreteKS(4, {0.1234567891: 0.25, 5: 0.75})
     assert law.statistic(["0.1234567891", "5", "5", "5"]).exact == 0
+
+
+@pytest.mark.parametrize("function", ["cdf", "pvalue", "ppf", "isf"])
+def test_digits_beyond_a_table_of_doubles_get_a_warning(function, recwarn):
+    tabulated, proven = (
+        getattr(DiscreteKS(5, null), function) for null in ("planck:1", "geom:0.5")
+    )
+    assert str(tabulated("0.3", digits=6)) and str(proven("0.3", digits=30))
+    assert not recwarn
+    with pytest.warns(UserWarning, match="table of doubles") as caught:
+        tabulated("0.3", digits=30)
+    assert caught[0].filename == __file__

@@ -15,7 +15,7 @@ from exactks.gof.results import GoodnessOfFit, StatisticResult, proven, simulate
 from exactks.gof.simulation.engine import Plan, Simulation, tally
 from exactks.gof.simulation.grouped import GroupedExperiment, Known, Rounded
 from exactks.gof.statistics import SIDES, statistic_names
-from exactks.laws.discrete.law import DiscreteKS, MergedTailWarning
+from exactks.laws.discrete.law import DiscreteKS, TabulatedWarning
 from exactks.laws.discrete.reading import null_of
 from exactks.runtime.effort import allowed_seconds, time_limit
 from exactks.runtime.errors import InputError, LimitError
@@ -45,7 +45,7 @@ def _exact_pvalue(
 ) -> Enclosure | None:
     seconds = allowed_seconds() if method == "exact" else min(allowed_seconds(), EXACT_SECONDS)
     try:
-        with time_limit(seconds), catch_warnings(action="ignore", category=MergedTailWarning):
+        with time_limit(seconds), catch_warnings(action="ignore", category=TabulatedWarning):
             law = DiscreteKS(n, reduced.null, SIDES[name])
             return law.pvalue(reduced.distances[SIDES[name]], digits)
     except LimitError:

@@ -29,11 +29,12 @@ from exactks.laws.discrete.reals import Number, Real, bounds_of, near
 from exactks.runtime.effort import one_request, track
 from exactks.runtime.errors import InputError, LimitError
 
+_DOUBLES_ERROR = 1e-15  # the usual error of a tabulated cdf. It is no bound, and only warns
 _NULL_HELP = "binom:3,0.5 (SciPy's names and order), values:0=1/4,1=3/4 or jumps:0..1/4."
 
 
-class MergedTailWarning(UserWarning):
-    """A result depends on where the table of a null ends."""
+class TabulatedWarning(UserWarning):
+    """A result is proven for a null's table of doubles, and may differ for the family itself."""
 
 
 def _known(value: Number, method: str, bits: int, insist: bool = False) -> Bounds:
@@ -85,7 +86,7 @@ class DiscreteKS(StepEngine, Law):
     The families ``binom``, ``bernoulli``, ``poisson``, ``geom``, ``nbinom``, ``hypergeom`` and
     ``randint`` are proven from their parameters. For other families and for a cdf, the proof is
     for the null with the doubles that they return. Such a family is tabulated, with its far values
-    merged; a result that this may change comes with a warning.
+    merged; a result comes with a warning if that may change the digits asked for.
 
     Examples
     --------
@@ -211,16 +212,21 @@ class DiscreteKS(StepEngine, Law):
     def _value(self, function: Function, x: Any, digits: int, method: str | None) -> Enclosure:
         return self._minded(self._tail(function, self._point(x), False, digits, method))
 
-    def _minded(self, p: Enclosure) -> Enclosure:
-        """p, with a warning if the merging of far values may reach its sixth digit."""
-        if (doubt := self.n * self.levels.cut_off) > p.lower / 10**6:
+    def _minded(self, result: Enclosure, tail: Fraction | None = None) -> Enclosure:
+        """``result``, with a warning if the table of the null may not serve for its digits.
+
+        For a quantile, ``tail`` is its probability.
+        """
+        doubt = self.n * (self.levels.cut_off + self.levels.rounded * _DOUBLES_ERROR)
+        if doubt and Fraction(doubt) * 10**result.digits > (result.lower if tail is None else tail):
             warnings.warn(
-                f"the null's far values are merged into one class. This result holds for that "
-                f"merged null; for the family itself it may differ by up to {doubt:.2g}.",
-                MergedTailWarning,
-                stacklevel=4,
+                "the null is held as a table of doubles, with any far values merged into one "
+                "class. This result is proven for that table. For the family itself, a "
+                f"probability may differ by about {doubt:.2g}.",
+                TabulatedWarning,
+                stacklevel=5 if tail is None else 4,
             )
-        return p
+        return result
 
     def pvalue(self, x: Any, digits: int = DEFAULT_DIGITS, method: str | None = None) -> Enclosure:
         return self._minded(self._tail("sf", self._point(x), True, digits, method))
@@ -347,13 +353,14 @@ class DiscreteKS(StepEngine, Law):
         return Bounds(next(ends).lower, next(ends).upper, name)
 
     def _inverse(self, tail: Tail, p: Any, digits: int, method: str | None) -> Enclosure:
+        smaller, level = smaller_tail(tail, probability(p))
         if isinstance(self.levels, Stairs):  # the quantile is an atom, which the result keeps
             self.check_method(method)
             with one_request():
-                low, high, name = self._search(*smaller_tail(tail, probability(p)), method, 200)
+                low, high, name = self._search(smaller, level, method, 200)
             if low is high:
-                return certify(partial(_known, low, name), digits)
-        return super()._inverse(tail, p, digits, method)
+                return self._minded(certify(partial(_known, low, name), digits), level)
+        return self._minded(super()._inverse(tail, p, digits, method), level)
 
 
 def _keeping_atoms(function: Callable[..., Any]) -> Callable[..., Any]:
