@@ -322,5 +322,5 @@ class NormalKS(Law):
             return guess, slope
         return polished(lambda x: self._in_doubles(tail, x, rough=True), p, guess, slope)
 
-    def _refusal_advice(self) -> str:
+    def _refusal_advice(self, x: Fraction) -> str:
         return "The arithmetic binary64 gives a quick value with no guarantee."

@@ -180,22 +180,20 @@ class QuadraticLaw(Law):
         calls: int = 1,
         extra: tuple[int, int] = (0, 0),
     ) -> Cost:
-        """At a finite n the calls share one transform, and a refusal names the ways out."""
+        """At a finite n the calls share one transform."""
+        calls = calls if self.n == math.inf else 1
+        return super().choose_method(function, x, bits, method, calls, extra)
+
+    def _refusal_advice(self, x: Fraction) -> str:
         if self.n == math.inf:
-            return super().choose_method(function, x, bits, method, calls, extra)
-        try:
-            return super().choose_method(function, x, bits, method, 1, extra)
-        except LimitError as error:
-            reason = str(error).strip()
-            if method is None and self.costs(function, x, bits, None, extra)[0].seconds == math.inf:
-                advice = reason.partition("at this argument.")[2]  # no one method is to blame
-                reason = f"no method proves so many digits of this {function} of {self!r}.{advice}"
-            if self._kind == "A2" and self.n <= 20 and x < (edge := 0.3863 * self.n + 1):
-                reason += f" More digits are within reach above x = {edge:.3g}."
-            raise LimitError(
-                f"{reason} The arithmetic binary64 gives a quick value with no guarantee, and "
-                "n = inf (--n inf) the limit law."
-            ) from None
+            return ""
+        advice = ""
+        if self._kind == "A2" and self.n <= 20 and x < (edge := 0.3863 * self.n + 1):
+            advice = f"More digits are within reach above x = {edge:.3g}. "
+        return (
+            f"{advice}The arithmetic binary64 gives a quick value with no guarantee, and "
+            "n = inf (--n inf) the limit law."
+        )
 
     def raw_seconds(self, name: str, x: Fraction, bits: int, kind: str) -> float:
         return 1 + self.n / 150 if self.n < math.inf else super().raw_seconds(name, x, bits, kind)

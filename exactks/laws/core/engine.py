@@ -55,8 +55,8 @@ class Engine:
         """(width, bound): the cdf is smooth from x to x + width, and |cdf''| <= bound there."""
         raise InputError(f"method {method} gives no density for {self!r}; leave out the method")
 
-    def _refusal_advice(self) -> str:
-        """What else a refusal can suggest."""
+    def _refusal_advice(self, x: Fraction) -> str:
+        """What else a refusal at x can suggest."""
         return ""
 
     @cached_property
@@ -144,10 +144,14 @@ class Engine:
             fewer = (self.costs(function, x, bits_for(k) - 6, method, extra)[0] for k in _FEWER)
             if most := max(compress(_FEWER, map(affordable, fewer)), default=0):
                 advice = f"Fewer digits are within reach: about {most}."
-        work = f"{self!r} by {chosen.method} to {max(1, round((bits - 12) * 0.301))} digits"
-        if chosen.seconds == math.inf:
-            raise LimitError(f"{work} is outside that method's range at this argument. {advice}")
-        raise too_slow(calls * chosen.seconds, work, f"{advice} {self._refusal_advice()}".strip())
+        advice = f"{advice} {self._refusal_advice(x)}".strip()
+        if chosen.seconds < math.inf:
+            work = f"{self!r} by {chosen.method}, at this accuracy,"
+            raise too_slow(calls * chosen.seconds, work, advice)
+        reason = f"no method proves so many digits of this {function} of {self!r}"
+        if method is not None:
+            reason = f"{self!r} by {method} is outside that method's range at this argument"
+        raise LimitError(f"{reason}. {advice}".strip())
 
     def _certify(
         self, function: Function, x: Fraction, method: str | None, refine: Refiner, digits: int

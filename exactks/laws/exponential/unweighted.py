@@ -124,7 +124,7 @@ class ExponentialKS(ExponentialBandLaw):
             return guess, slope
         return polished(lambda x: self._in_doubles(tail, x, most_nodes=300), p, guess, slope)
 
-    def _refusal_advice(self) -> str:
+    def _refusal_advice(self, x: Fraction) -> str:
         return "The arithmetic binary64 gives a quick cdf or sf with no guarantee."
 
     # The quick evaluation.

@@ -87,7 +87,7 @@ class TwoSampleCramerVonMises(LatticeLaw):
             rough = 1 / (8 * max(x, 1e-100)) - math.log(8 / math.pi) / 2
         return min(max(rough, 0), self._length)
 
-    def _refusal_advice(self) -> str:
+    def _refusal_advice(self, x: Fraction) -> str:
         return "exactks test simulates the p-value at such sizes."
 
     def _build_methods(self) -> dict[str, Method]:
