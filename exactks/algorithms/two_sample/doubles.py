@@ -21,7 +21,7 @@ _WIDEST = 1400  # a piece that spans more powers of 2 than this is split
 _BLOCK = 256  # factorials between two that come from Arb
 _BATCH = 2**16  # exits that are weighed at once
 EXTRA_UNITS = 3 * (_BLOCK + 1) + 30
-"""The roundings of a path besides its additions: (T4)."""
+"""The roundings of a path besides its additions: (M4)."""
 
 
 def _rescaled(row: Array, start: int, stop: int, exponent: int) -> list[list[int]]:
@@ -76,7 +76,7 @@ def _factorials(most: int) -> tuple[Array, Array]:
         for block in range(blocks):
             anchor = arb.fac_ui(block * _BLOCK)
             if anchor.rel_accuracy_bits() < 60:
-                raise ArithmeticError("a factorial is less accurate than (T4) assumes: a bug")
+                raise ArithmeticError("a factorial is less accurate than (M4) assumes: a bug")
             top, size = anchor.mid().man_exp()
             mantissas[block, 0], more = math.frexp(float(int(top)))
             exponents[block, 0] = int(size) + more
@@ -102,7 +102,7 @@ def probability(inside: Region, kept: Region) -> arb:
     """A ball around the share of paths that stay ``inside``, accurate in both tails.
 
     Only ``kept``, a part of it that is not empty, is searched. Paths that leave that part while
-    they are still inside widen the ball: (T3).
+    they are still inside widen the ball: (M3).
     """
     n, m = len(kept.low) - 1, kept.high[-1]
     columns, scales, ends, end_scales = _count(kept)
@@ -124,7 +124,7 @@ def probability(inside: Region, kept: Region) -> arb:
         add(ends[i], end_scales[i], i, high[i] + 1, high[i] == true_high[i])
 
         roundings = (n + m + EXTRA_UNITS) * arb(UNIT)
-        share = (1 + within(roundings / (1 - 2 * roundings))) / arb.bin_uiui(n + m, n)  # (T4)
+        share = (1 + within(roundings / (1 - 2 * roundings))) / arb.bin_uiui(n + m, n)  # (M4)
         stayed = arb(float(ends[-1])) * arb(2) ** int(end_scales[-1])
         doubt = arb(0).union(sums[1])
         if stayed * share < 0.5:

@@ -10,7 +10,7 @@ from exactks.runtime.effort import track
 
 
 def by_reflection(n: int, k: int, two_sided: bool, system: System) -> Any:
-    """P(D >= k/n) for 1 <= k <= n (Gnedenko and Korolyuk 1951): (T5)."""
+    """P(D >= k/n) for 1 <= k <= n (Gnedenko and Korolyuk 1951): (M5)."""
     in_balls = isinstance(system, Balls)
     binomial = arb.bin_uiui if in_balls else fmpz.bin_uiui
     centre, total = binomial(2 * n, n), 0
@@ -28,7 +28,7 @@ def by_reflection(n: int, k: int, two_sided: bool, system: System) -> Any:
 
 
 def by_cosines(n: int, k: int, system: Balls) -> arb:
-    """P(D < k/n) for the two-sided D and k >= 1, from the eigenvalues of the walk: (T6)."""
+    """P(D < k/n) for the two-sided D and k >= 1, from the eigenvalues of the walk: (M6)."""
     total = arb(0)
     for j in track(range(1, k, 2), "adding eigenvalues"):
         term = (2 * arb.cos_pi_fmpq(fmpq(j, 2 * k))) ** (2 * n)

@@ -1,6 +1,6 @@
 """Two samples with few distinct values: one polynomial product for each group of ties.
 
-This is (T13) in docs/proofs/two-sample.md.
+This is (M13) in docs/proofs/two-sample.md.
 """
 
 from collections.abc import Sequence

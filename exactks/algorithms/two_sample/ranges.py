@@ -28,14 +28,14 @@ def _returns(n: int, m: int, most: int, first_only: bool) -> list[int]:
 
 
 def by_rotation(n: int, m: int, most: int) -> int:
-    """The orderings with a range of at most ``most``, by turning a lowest point to 0: (T7)."""
+    """The orderings with a range of at most ``most``, by turning a lowest point to 0: (M7)."""
     walks, excursions = (_returns(n, m, most, first_only) for first_only in (False, True))
     g = len(walks) - 1
     return (n + m) // g * sum(p * excursions[p] * walks[g - p] for p in range(1, g + 1))
 
 
 def by_strips(n: int, m: int, most: int) -> int:
-    """The same, by the depth of the lowest point, with Steck's determinant for each strip: (T8)."""
+    """The same, by the depth of the lowest point, with Steck's determinant for each strip: (M8)."""
     g, total = math.gcd(n, m), n + m
 
     def strip(depth: int, height: int) -> int:

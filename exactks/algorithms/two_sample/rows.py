@@ -32,7 +32,7 @@ class Region(NamedTuple):
 
 
 def region(n: int, m: int, above: int, below: int, ends: Sequence[int] | None = None) -> Region:
-    """The paths with -below <= i m - j n <= above, for above, below >= 0: (T1).
+    """The paths with -below <= i m - j n <= above, for above, below >= 0: (M1).
 
     With ``ends``, which rise from 0 to n + m, that is asked only where i + j is one of them.
     """
@@ -48,7 +48,7 @@ def region(n: int, m: int, above: int, below: int, ends: Sequence[int] | None = 
 
 
 def following_row(row: list[Any], dropped: int, length: int) -> list[Any]:
-    """(T2): the next row, which starts ``dropped`` columns later and has ``length`` of them."""
+    """(M2): the next row, which starts ``dropped`` columns later and has ``length`` of them."""
     row = list(accumulate(row[dropped:]))
     return row + row[-1:] * (length - len(row))
 

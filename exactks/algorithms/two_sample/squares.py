@@ -16,7 +16,7 @@ Sums = tuple[int, fmpz_poly]
 
 
 def spacing(n: int, m: int) -> int:
-    """What divides the difference in Q between any two paths to one point: (T10)."""
+    """What divides the difference in Q between any two paths to one point: (M10)."""
     period = (n + m) // math.gcd(n, m)
     return period * (2 - period % 2)
 
@@ -34,7 +34,7 @@ def _added(first: Sums, second: Sums, step: int) -> Sums:
 
 @lru_cache(maxsize=2)
 def _cumulative(n: int, m: int) -> tuple[int, list[fmpz]]:
-    """The least Q, and the orderings with a Q up to each value from there: (T11)."""
+    """The least Q, and the orderings with a Q up to each value from there: (M11)."""
     g, step, total = math.gcd(n, m), spacing(n, m), n + m
 
     def square(i: int, t: int) -> int:
@@ -65,7 +65,7 @@ def by_halves(n: int, m: int, most: int) -> int:
 
 
 def by_ranks(n: int, m: int, most: int) -> int:
-    """The orderings whose U of Anderson (1962) is at most ``most``, from the ranks: (T12)."""
+    """The orderings whose U of Anderson (1962) is at most ``most``, from the ranks: (M12)."""
     row = [fmpz_poly([1])] + [fmpz_poly()] * m  # by the number c of second points so far
     for i in track(range(1, n + 1), "adding ranks"):
         shifts = (n * c * c + m * (2 * i - 1) * (m - c) for c in range(m + 1))
