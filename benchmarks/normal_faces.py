@@ -1,4 +1,4 @@
-"""Print the table in docs/proofs/faces.md: the faces' recursion near the 5% point of each n."""
+"""The faces' recursion near the 5% point of each n. docs/studies/benchmarks.md has the results."""
 
 import resource
 import time

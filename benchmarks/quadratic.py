@@ -1,4 +1,4 @@
-"""Print the tables in docs/proofs/quadratic.md.
+"""The quadratic laws at finite n. docs/studies/benchmarks.md has the results.
 
 The arguments name the parts: reach, fifty, doubles and, only if named, slow.
 Each row starts with no transform in memory. Its estimate against its seconds shows

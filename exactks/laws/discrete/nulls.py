@@ -167,6 +167,8 @@ class Tabulated(Stairs):
     """
 
     rounded = True
+    unseen = 0.0
+    """A bound on a tail past the table that its last class does not count."""
 
     def __init__(
         self, cdf: Any, sf: Any, start: int = 0, support: Sequence[float] = (0, math.inf)
@@ -184,7 +186,8 @@ class Tabulated(Stairs):
     def cut_off(self) -> float:
         last = int(self.size) - 1
         low = self.level(0) if self._support[0] < self.start else 0
-        return float(low) + float(1 - self.level(last - 1)) * (self._support[1] > self.start + last)
+        high = float(1 - self.level(last - 1)) + self.unseen
+        return float(low) + high * (self._support[1] > self.start + last)
 
     def _level(self, index: int) -> Fraction:
         if index not in self._known:

@@ -20,6 +20,7 @@ MOST_CLASSES = 2**17
 """The most values of a null that are tabulated in doubles."""
 NEGLIGIBLE = 1e-18
 """Such a table ends where the tail is under this."""
+_UNSEEN = 1e-12  # a smaller tail is lost in the rounding of the sum of the masses
 
 _SYNONYMS = {"binomial": "binom", "geometric": "geom", "negative_binomial": "nbinom"}
 _FORMS = (
@@ -136,18 +137,18 @@ def _tabulate(law: Any) -> Tabulated:
         with np.errstate(all="ignore"):
             masses = law.pmf(np.arange(start, min(greatest + 1, start + length)))
         rest = 1 - math.fsum(masses)
-        if rest < 1e-12 and masses[len(masses) // 2 :].sum() < NEGLIGIBLE:
+        if ended := rest < _UNSEEN and masses[len(masses) // 2 :].sum() < NEGLIGIBLE:
             break
     if not abs(rest) < 0.01:
         raise InputError(
             f"the null has the probability {1 - rest:.3g} on its first {len(masses):,} values, "
             "which are the most that can be tabulated"
         )
-    rest = rest if rest > 1e-12 else 0.0
+    rest = rest if rest > _UNSEEN else 0.0
     sf = np.r_[np.cumsum(masses[:0:-1])[::-1], 0] + rest
     size = int((sf >= NEGLIGIBLE).sum()) + 1
     table = Tabulated(np.cumsum(masses)[:size], sf[:size], int(start), (least, greatest))
-    table.merged = rest
+    table.merged, table.unseen = rest, 0.0 if ended or rest else _UNSEEN
     return table
 
 

@@ -64,7 +64,7 @@ class TwoSampleCramerVonMises(LatticeLaw):
 
     @property
     def _unit(self) -> Fraction:
-        """T over Q: (T9)."""
+        """T over Q: (M9)."""
         return Fraction(self.n * self.m, ((self.n + self.m) * math.lcm(self.n, self.m)) ** 2)
 
     @property
@@ -95,7 +95,7 @@ class TwoSampleCramerVonMises(LatticeLaw):
         n, m, total = min(self.n, self.m), max(self.n, self.m), self.n + self.m
         values, words = float(self._greatest / self._step), 1 + self._length / 64
 
-        def most_u(x: Fraction) -> int:  # (T12)
+        def most_u(x: Fraction) -> int:  # (M12)
             return math.floor(n * m * (total * x + Fraction(4 * n * m - 1, 6)))
 
         def halves_seconds(x: Fraction) -> float:

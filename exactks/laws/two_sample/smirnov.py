@@ -220,7 +220,7 @@ class TwoSampleKS(LatticeLaw):
                 self._in_doubles,
                 doubles_seconds,
                 absolute=True,
-                most_bits=51.5 - math.log2(total + 800),  # (T4)
+                most_bits=51.5 - math.log2(total + 800),  # (M4)
                 successor="rows",
                 **pascal,
             ),
