@@ -142,6 +142,10 @@ def reach() -> Rows:
     ]
     for name in ("ks", "kuiper", "watson", "cramer-von-mises", "anderson-darling"):
         cases.append((make_law(name, math.inf), "isf", "0.05", 30))
+    for n, digits in ((10, 30), (100, 8), (100, 20)):
+        weights = [Fraction(min(2 * i, n), n) for i in range(1, n + 1)]
+        law = make_law("weighted-exponential", n, plus=weights, minus=weights)
+        cases.append((law, "sf", near(1, n), digits))
     for law, function, x, digits in cases:
         seconds, memory, value = apart(law_call, law, function, x, digits)
         yield [f"{law!r}.{function}", digits, seconds, memory, value.method]

@@ -50,6 +50,7 @@ entries:
       - caption: Proofs
         entries:
           - file: docs/proofs/index
+            title: Overview
           - file: docs/proofs/band
           - file: docs/proofs/doubles
           - file: docs/proofs/strip

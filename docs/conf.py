@@ -5,7 +5,8 @@ from pathlib import Path
 
 import exactks
 
-sys.path.insert(0, str(Path(__file__).parent / "_site"))
+SITE = Path(__file__).parent / "_site"
+sys.path.insert(0, str(SITE))
 
 project = "exactks"
 author = "The exactks project"
@@ -24,13 +25,14 @@ include_patterns = ["docs/**.md", "docs/**.rst", "notebooks/*.ipynb", "C*.md"]
 exclude_patterns = ["docs/_site"]
 external_toc_path = "docs/_toc.yml"
 suppress_warnings = ["etoc.toctree"]  # autosummary lists the pages of the public names itself
-templates_path = ["_site/templates"]
+templates_path = [str(SITE / "templates")]
 
 myst_enable_extensions = ["dollarmath"]
 myst_fence_as_directive = ["math"]
 myst_heading_anchors = 4
 nb_execution_mode = "off"  # `make notebooks` runs them
 
+smartquotes = False
 default_role = "autolink"
 add_module_names = False
 autodoc_typehints = "none"
@@ -48,3 +50,4 @@ html_static_path = ["_site/static"]
 html_css_files = ["manual.css"]
 html_extra_path = ["_site/root"]
 html_copy_source = False
+html_show_search_summary = False  # it needs a web server

@@ -3,6 +3,7 @@
 import io
 import re
 from contextlib import redirect_stdout, suppress
+from functools import cached_property
 
 from docutils import nodes
 from sphinx.util.docutils import SphinxDirective
@@ -11,6 +12,8 @@ import exactks
 from exactks._public import public_members
 from exactks.cli.main import EXAMPLES, main
 from exactks.laws.core.law import Law
+
+CLASSES = {n: kind for n in exactks.__all__ if isinstance(kind := getattr(exactks, n), type)}
 
 
 class CommandHelp(SphinxDirective):
@@ -45,6 +48,8 @@ def link_pages(app, what, name, thing, options, lines):
     """A docstring names a page by its path, which becomes a link."""
     for at, line in enumerate(lines):
         line = re.sub(r"(docs/[\w/-]+)\.md", r":doc:`/\1`", line)
+        if name.startswith(Law.__module__):  # public names are not found from there
+            line = re.sub(rf"(?<![`:])`({'|'.join(exactks.__all__)})`", r"`~exactks.\1`", line)
         lines[at] = re.sub(r"docs/reference/laws/(?!\w)", ":doc:`/docs/reference/laws/index`", line)
 
 
@@ -55,12 +60,15 @@ def hide_constructor(app, what, name, thing, options, signature, returns):
     return None
 
 
-def own_members(name):
+def own_members(kind):
     """The members that the page of a public class shows. What all laws share has its own page."""
-    kind = getattr(exactks, name)
     shared = dir(Law) if issubclass(kind, Law) else ()
     members = {m: getattr(kind, m, None) for m in public_members(kind) if m not in shared}
-    return [m for m, thing in members.items() if callable(thing) or hasattr(thing, "__get__")]
+    return [
+        ("method" if callable(thing) else "property", member)
+        for member, thing in members.items()
+        if callable(thing) or isinstance(thing, property | cached_property)
+    ]
 
 
 def setup(app):
@@ -70,15 +78,13 @@ def setup(app):
     app.connect("autodoc-process-docstring", link_pages)
     app.connect("autodoc-process-signature", hide_constructor, priority=100)
     app.config.autosummary_context = {
-        "own_members": {
-            name: own_members(name)
-            for name in exactks.__all__
-            if isinstance(getattr(exactks, name), type)
-        },
-        "laws": [
-            name
-            for name in exactks.__all__
-            if isinstance(kind := getattr(exactks, name), type) and issubclass(kind, Law)
-        ],
+        "own_members": {name: own_members(kind) for name, kind in CLASSES.items()},
+        "laws": [name for name, kind in CLASSES.items() if issubclass(kind, Law)],
+    }
+    # Some file systems would take the pages of Table and table for one file.
+    app.config.autosummary_filename_map = {
+        f"exactks.{name}": f"exactks.{name}-class"
+        for name in CLASSES
+        if name.lower() in exactks.__all__
     }
     return {"parallel_read_safe": True}
