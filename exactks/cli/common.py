@@ -50,7 +50,11 @@ GROUPS = {
 }
 Group = dict[str, Any]
 Text = str | None
-LawName = Annotated[str, typer.Argument(metavar="LAW", help=f"One of {', '.join(LAWS)}.")]
+_LAW_HELP = (
+    f"One of {', '.join(LAWS)}. The laws uniform, exponential and normal are for estimated "
+    "parameters; a continuous null that is given in full takes ks."
+)
+LawName = Annotated[str, typer.Argument(metavar="LAW", help=_LAW_HELP)]
 MethodName = Annotated[Text, Flag("NAME", "Default: the quickest.")]
 Json = Annotated[bool, Flag(None, "Print JSON.")]
 Seed = Annotated[int, Flag("S", "The seed of the random choices.")]
