@@ -20,17 +20,18 @@ from unittest import mock
 
 import exactks as ks
 import exactks.testing
+from exactks._public import public_members
 
 DATA = [f"{(0.618034 * k % 1) ** 1.1:.6f}" for k in range(1, 101)]
-PROTOCOLS = "len iter getitem float format str lt le gt ge"
+PROTOCOLS = "len iter getitem float format str lt le gt ge bool add sub mul truediv pow abs round"
 # Written out, because a run of verify takes too long for a test.
 VERIFY = {
     "verify() attributes": "counts ok sections seed",
     "verify().to_dict()": [],
     "verify check attributes": "detail group name status",
-    "verify --json": "counts counts.erratum counts.failed counts.note counts.passed ok sections "
-    "sections.checks sections.checks.detail sections.checks.group sections.checks.name "
-    "sections.checks.status sections.title seed",
+    "verify --json": "counts counts.erratum counts.failed counts.note counts.passed "
+    "counts.unreproduced ok sections sections.checks sections.checks.detail sections.checks.group "
+    "sections.checks.name sections.checks.status sections.title seed",
 }
 JSON_RUNS = [
     *(f"{function} ks 0.3 --n 5" for function in ("cdf", "sf", "pdf", "ppf", "isf", "pvalue")),
@@ -57,6 +58,9 @@ GRIDS = {
     "two-sample": "two-sample --n 4,5 --m 6",
     "two-sample-ties": "two-sample --n 4 --m 3 --ties 1,3,2,1",
     "two-sample-equal": "two-sample --n 4,5 --m n",
+    "discrete": "discrete --n 4,5 --null binom:3,0.5",
+    "exponential-both": "exponential --n 4,5 --unknown both",
+    **{law: f"{law} --n 4,5 --m 6" for law in ("two-sample-kuiper", "two-sample-cramer-von-mises")},
 }
 
 
@@ -75,8 +79,7 @@ def parameters(function):
 def members(label, thing):
     """The public attributes and the methods of a class or an instance."""
     kind, found = thing if isinstance(thing, type) else type(thing), {}
-    names = {*dir(thing), *getattr(kind, "__dataclass_fields__", ())} - {*dir(Exception)}
-    plain = [name for name in sorted(names) if not name.startswith("_")]
+    plain = sorted(public_members(thing))
     for name in [*plain]:
         if inspect.isfunction(method := getattr(kind, name, None)) or inspect.ismethod(method):
             found[f"{label}.{name}()"] = parameters(method)
@@ -186,10 +189,19 @@ def pickled():
     laws += [kind(400) for kind in (*sized[:2], ks.Kuiper)]  # at n = 7 these are exact
     found = {f"{type(law).__name__}-{law.n}": law for law in laws}
     found["one-sided"] = ks.KolmogorovSmirnov(200, "greater")
+    found |= {null: ks.DiscreteKS(7, f"{null}:0.5") for null in ("poisson", "bernoulli")}
+    found |= {kind.name: kind(6, 7) for kind in (ks.TwoSampleKuiper, ks.TwoSampleCramerVonMises)}
+    found["exponential-both"] = ks.ExponentialKS(7, unknown="both")
     found["ties"] = ks.TwoSampleKS(4, 3, ties=(1, 3, 2, 1))
     for name, law in [*found.items()]:
         for function in ("cdf", "sf", "pmf" if law.discrete else "pdf", "ppf"):
             found[f"{name}.{function}"] = getattr(law, function)("0.41", digits=6)
+    for law in (ks.NormalKS(3), ks.CramerVonMises(2), ks.Watson(5)):  # few digits are quick
+        found[f"{law.name}-{law.n}.sf"] = law.sf("0.3", digits=3)
+    law = found["KolmogorovSmirnov-400"]
+    found["arithmetic"] = 1 - law.sf("0.05", 6) / law.cdf("0.06", 6)
+    found["element"], found["logsf"] = law.sf(["0.05", "0.06"])[0], law.logsf("0.05", 6)
+    found["statistic"] = found["poisson"].statistic([0, 0, 0, 1, 1, 2, 4], 6)
     edges = [Fraction(k - 3, 20) + Fraction(1, 3**300) for k in range(20)]  # too long to be exact
     intervals = [(edge, edge + Fraction(1, 10**80)) for edge in edges]
     for name, lower in {"exact": edges, "interval": intervals}.items():

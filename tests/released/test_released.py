@@ -14,9 +14,22 @@ import pytest
 
 import exactks
 
-RELEASE = Path(__file__).resolve().parent / "0.1.0"
-STORED = {path.stem: json.loads(path.read_text()) for path in RELEASE.glob("*.json")}
-record = SimpleNamespace(**runpy.run_path(str(RELEASE.with_name("record.py"))))
+HERE = Path(__file__).resolve().parent
+RELEASES = {
+    folder.name: {path.stem: json.loads(path.read_text()) for path in folder.glob("*.json")}
+    for folder in sorted(HERE.glob("*.*.*"))
+    if folder.is_dir()
+}
+record = SimpleNamespace(**runpy.run_path(str(HERE / "record.py")))
+
+
+def each(part, prefix=""):
+    """(release, name) for the stored files or pickles."""
+    return [(r, name) for r in RELEASES for name in RELEASES[r][part] if name.startswith(prefix)]
+
+
+def broken(part, now):
+    return [text for stored in RELEASES.values() for text in breaks(stored[part], now)]
 
 
 @pytest.fixture(autouse=True)
@@ -50,11 +63,11 @@ def breaks(old, new):
 
 
 def test_the_library_keeps_its_names_and_signatures():
-    assert list(breaks(STORED["api"], record.api())) == []
+    assert broken("api", record.api()) == []
 
 
 def test_the_commands_keep_their_flags_and_json_keys(cli):
-    assert list(breaks(STORED["cli"], record.command_line(cli))) == []
+    assert broken("cli", record.command_line(cli)) == []
 
 
 def test_verify_keeps_its_attributes_and_json_keys():
@@ -62,7 +75,7 @@ def test_verify_keeps_its_attributes_and_json_keys():
     check = next(iter(report.sections.values()))[0]
     now = record.members("verify()", report) | record.members("verify check", check)
     now["verify --json"] = " ".join(record.keys(report.to_dict())).replace("seed=0", "seed")
-    assert list(breaks(STORED["verify"], now)) == []
+    assert broken("verify", now) == []
 
 
 @pytest.mark.parametrize(
@@ -82,13 +95,13 @@ def test_verify_keeps_its_attributes_and_json_keys():
 def test_a_planted_break_is_seen_and_an_addition_is_not(monkeypatch, planted, complaint):
     monkeypatch.setattr(exactks, "bonferroni_bound", planted)
     monkeypatch.setattr(exactks, "__all__", [n for n in exactks.__all__ if getattr(exactks, n)])
-    found = "\n".join(breaks(STORED["api"], record.api()))
+    found = "\n".join(broken("api", record.api()))
     assert complaint in found if complaint else not found
 
 
-def as_call(name):
+def as_call(release, name):
     """What the library gives for the command line that made the file ``name``."""
-    command, law, *words = STORED["files"][name].split()
+    command, law, *words = RELEASES[release]["files"][name].split()
     options = {flag[2:]: value for flag, value in zip(words[::2], words[1::2], strict=True)}
     if command == "vectors":
         options["functions"] = options.pop("function")
@@ -101,13 +114,13 @@ def contents(made):
     return made.command, made.law, made.options, [(c.n, c.argument, c.value) for c in made.cells]
 
 
-@pytest.mark.parametrize("name", STORED["files"])
-def test_a_stored_file_loads_whole_and_its_command_makes_it_again(cli, name):
+@pytest.mark.parametrize(("release", "name"), each("files"))
+def test_a_stored_file_loads_whole_and_its_command_makes_it_again(cli, release, name):
     read = exactks.load_table if name.startswith("table") else exactks.Vectors.read
-    made = as_call(name)
+    made = as_call(release, name)
     assert cli(*made.command.split()[1:], "--output", "again.csv")[0] == 0
     assert contents(read("again.csv")) == contents(made)
-    for path in (RELEASE / "files" / f"{name}.{suffix}" for suffix in ("csv", "json")):
+    for path in (HERE / release / "files" / f"{name}.{suffix}" for suffix in ("csv", "json")):
         assert contents(read(path)) == contents(made)
         if name.startswith("table"):
             # The independent method of the exponential law takes seconds.
@@ -116,32 +129,32 @@ def test_a_stored_file_loads_whole_and_its_command_makes_it_again(cli, name):
             assert checked.ok and len(checked.cells) == len(made.cells)
 
 
-@pytest.mark.parametrize("name", [name for name in STORED["files"] if name.startswith("table")])
-def test_a_repeated_command_resumes_from_its_checkpoint(cli, name):
-    (checkpoint,) = (RELEASE / "files").glob(f"{name}.csv.*.checkpoint")
+@pytest.mark.parametrize(("release", "name"), each("files", "table"))
+def test_a_repeated_command_resumes_from_its_checkpoint(cli, release, name):
+    (checkpoint,) = (HERE / release / "files").glob(f"{name}.csv.*.checkpoint")
     shutil.copyfile(checkpoint, checkpoint.name)
-    whole = exactks.load_table(RELEASE / "files" / f"{name}.csv")
-    status, _, err = cli(*STORED["files"][name].split(), "--output", f"{name}.csv")
+    whole = exactks.load_table(HERE / release / "files" / f"{name}.csv")
+    status, _, err = cli(*RELEASES[release]["files"][name].split(), "--output", f"{name}.csv")
     total = len(whole.cells)
     assert status == 0 and re.search(f"resuming .* {total // 2} of {total} cells are done", err)
     assert contents(exactks.load_table(f"{name}.csv")) == contents(whole)
 
 
-@pytest.mark.parametrize("name", STORED["pickles"])
-def test_a_pickle_loads_and_narrows_itself(name):
-    thing = pickle.loads((RELEASE / "pickles" / f"{name}.pickle").read_bytes())
-    assert record.digits(thing) == STORED["pickles"][name]
+@pytest.mark.parametrize(("release", "name"), each("pickles"))
+def test_a_pickle_loads_and_narrows_itself(release, name):
+    thing = pickle.loads((HERE / release / "pickles" / f"{name}.pickle").read_bytes())
+    assert record.digits(thing) == RELEASES[release]["pickles"][name]
     assert repr(pickle.loads(pickle.dumps(thing))) == repr(thing)
 
 
 def test_the_pickles_load_with_nothing_imported_first():
     script = "import pickle, sys\nfor path in sys.argv[1:]: pickle.load(open(path, 'rb'))"
-    paths = [RELEASE / "pickles" / f"{name}.pickle" for name in STORED["pickles"]]
+    paths = [HERE / release / "pickles" / f"{name}.pickle" for release, name in each("pickles")]
     root = Path(exactks.__file__).parents[1]
     subprocess.run([sys.executable, "-c", script, *paths], cwd=root, check=True)
 
 
 def test_a_seed_gives_what_it_gave():
     found = record.simulations()
-    for name, values in STORED["seeds"].items():
+    for name, values in (pair for stored in RELEASES.values() for pair in stored["seeds"].items()):
         assert found[name] == pytest.approx(values, rel=1e-6 if "searched" in name else 1e-10), name
