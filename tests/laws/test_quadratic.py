@@ -95,7 +95,7 @@ def test_a_knot_needs_no_care():
         (lambda: CramerVonMises(500).sf("0.4"), LimitError, "binary64"),
         (lambda: CramerVonMises(50).sf("0.4", 20), LimitError, "within reach: about"),
         (lambda: AndersonDarling(3).sf("0.5"), LimitError, "at this accuracy.*about 3.*above x"),
-        (lambda: CramerVonMises(160).sf("0.4"), LimitError, "no method proves.*binary64"),
+        (lambda: CramerVonMises(160).sf("0.4"), LimitError, "every method.*binary64"),
         (lambda: AndersonDarling(4).cdf("0.8", 20), LimitError, "within reach: about"),
         (lambda: Watson(50).pdf("0.1"), LimitError, "binary64"),
         (lambda: Watson(5).cdf("0.2", method="elementary"), LimitError, "blocks can do it"),

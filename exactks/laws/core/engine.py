@@ -148,7 +148,7 @@ class Engine:
         if chosen.seconds < math.inf:
             work = f"{self!r} by {chosen.method}, at this accuracy,"
             raise too_slow(calls * chosen.seconds, work, advice)
-        reason = f"no method proves so many digits of this {function} of {self!r}"
+        reason = f"this {function} of {self!r}, at this accuracy, is outside every method's range"
         if method is not None:
             reason = f"{self!r} by {method} is outside that method's range at this argument"
         raise LimitError(f"{reason}. {advice}".strip())
