@@ -75,6 +75,12 @@ def processes(count: int) -> Iterator[Submit]:
     except BaseException as error:
         pool.shutdown(kill_workers=True)
         if isinstance(error, BrokenExecutor):
+            if "task has failed to un-serialize" in str(error):  # loky has no class for this
+                cause = str(error.__cause__).strip('"\n').rpartition("\n")[2]
+                raise InputError(
+                    f"a worker process cannot load its task ({cause}); define your functions in "
+                    "a module that it can import, or use workers=1"
+                ) from None
             raise LimitError(
                 "a worker process died, most likely for want of memory; use fewer --workers"
             ) from None

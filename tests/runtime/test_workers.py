@@ -38,6 +38,15 @@ def test_errors_cross_over():
         list(map_tasks(os._exit, [1, 1], workers=2))
 
 
+def test_a_task_that_cannot_be_loaded_is_not_blamed_on_memory():
+    class Unloadable:
+        def __reduce__(self):
+            return int, ("no number",)
+
+    with pytest.raises(InputError, match=r"cannot load its task \(ValueError.*no number"):
+        list(map_tasks(repr, [Unloadable(), Unloadable()], workers=2))
+
+
 @pytest.mark.skipif(os.name != "posix", reason="process groups")
 def test_ctrl_c_is_quiet():
     script = (
