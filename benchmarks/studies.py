@@ -6,7 +6,7 @@ python benchmarks/studies.py ranking        the power of eight statistics
 
 import argparse
 import math
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -34,9 +34,13 @@ PAIRS = {
 }
 
 
-@cache
+_KNOWN: dict[tuple[int, float], float] = {}  # a script's functools.cache cannot go to a worker
+
+
 def _critical(n: int, level: float) -> float:
-    return float(stats.kstwo.isf(level, n)) if n else math.inf
+    if (n, level) not in _KNOWN:
+        _KNOWN[n, level] = float(stats.kstwo.isf(level, n)) if n else math.inf
+    return _KNOWN[n, level]
 
 
 def rejections(u: Array, alpha: float) -> tuple[Any, Any]:
