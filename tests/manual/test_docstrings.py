@@ -26,6 +26,8 @@ def public():
 def gaps(thing):
     """What the docstring of ``thing`` lacks."""
     text = inspect.getdoc(thing) or ""
+    if inspect.isclass(thing) and not vars(thing).get("__doc__"):  # an inherited one does not count
+        return ["docstring"]
     if not text or text.startswith(f"{getattr(thing, '__name__', '')}("):  # a dataclass's own
         return ["docstring"]
     if isinstance(thing, property):
@@ -66,6 +68,7 @@ def planted(x, y) -> int:
     [
         (planted, ["y", "Returns", "Examples"]),
         (dataclasses.make_dataclass("Bare", ["x"]), ["docstring"]),
+        (type("Heir", (exactks.Watson,), {}), ["docstring"]),
     ],
 )
 def test_a_gap_is_seen(thing, lacks):
