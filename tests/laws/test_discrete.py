@@ -257,6 +257,8 @@ def test_a_result_that_rests_on_the_end_of_a_table_says_so():
         DiscreteKS(1, "zipf:1.5", "less").sf("0.999")
     with pytest.warns(UserWarning, match="may differ by about 1e-12"):  # the true tail is 6e-13
         DiscreteKS(1, "zipf:3.3", "less").sf("0.5", digits=13)
+    with pytest.warns(UserWarning, match="merged"):  # it reaches the sixth digit, not the first
+        DiscreteKS(1, "zipf:1.5", "less").sf("0.5", digits=1)
     law = DiscreteKS(1, "logser:0.5", "less")
     with pytest.warns(UserWarning, match="merged"):
         law.pvalue(law.statistic([100]), digits=6)

@@ -218,7 +218,8 @@ class DiscreteKS(StepEngine, Law):
         For a quantile, ``tail`` is its probability.
         """
         doubt = self.n * (self.levels.cut_off + self.levels.rounded * _DOUBLES_ERROR)
-        if doubt and Fraction(doubt) * 10**result.digits > (result.lower if tail is None else tail):
+        digits = max(result.digits, 6)  # float() and formats read past the digits asked for
+        if doubt and Fraction(doubt) * 10**digits > (result.lower if tail is None else tail):
             warnings.warn(
                 "the null is held as a table of doubles, with any far values merged into one "
                 "class. This result is proven for that table. For the family itself, a "
